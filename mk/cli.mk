@@ -6,23 +6,26 @@ PROGRAM_DIR ?= /usr/local/bin
 
 CLI_SOURCES := $(call find_files,src/cli,*.cpp)
 REMOTE_SOURCES := $(filter src/cli/remote/%,$(CLI_SOURCES))
-CLI_LIBRARY_SOURCES := $(filter-out src/cli/main.cpp $(REMOTE_SOURCES),$(CLI_SOURCES)) $(call find_files,src/base,*.cpp)
-CLI_PROGRAMS := build/branchly $(if $(REMOTE_SOURCES),build/git-remote-branchly)
+CLI_LIBRARY_SOURCES := $(filter-out src/cli/main.cpp src/cli/report.cpp $(REMOTE_SOURCES),$(CLI_SOURCES))
+CLI_LIBRARY_OBJECTS := $(call joined,release,$(CLI_LIBRARY_SOURCES)) build/release/src/cli/report.o
+REMOTE_OBJECTS := $(call joined,release,$(REMOTE_SOURCES))
+CLI_PROGRAMS := build/branchly build/git-remote-branchly
 CLI_LIBS = -L$(libdir) -Wl,--as-needed -lpq -lmicrohttpd -lz -pthread
 CLI_FLAGS = -isystem $(includedir) -DBRANCHLY_VERSION='"$(EXTENSION_VERSION)"'
 
-$(call objects,release,$(CLI_SOURCES)): private OBJECT_FLAGS += $(CLI_FLAGS)
+build/release/src/cli/%.o: private OBJECT_FLAGS += $(CLI_FLAGS)
+$(eval $(call precompile,release,standard_headers,$(CLI_LIBRARY_OBJECTS) $(REMOTE_OBJECTS)))
 lint-tidy: TIDY_FLAGS += $(CLI_FLAGS)
 # Optimising the option parser would triple its time to compile.
 build/release/src/cli/main.o: private OBJECT_FLAGS += -O0 -g0 -U_FORTIFY_SOURCE
 build/release/src/cli/main.o: branchly.control
 
-$(eval $(call record,build/release/cli.list,$(CLI_SOURCES)))
-build/release/cli.a: $(call objects,release,$(CLI_LIBRARY_SOURCES)) build/release/cli.list
+$(eval $(call record,build/release/cli.list,$(CLI_LIBRARY_OBJECTS) $(REMOTE_OBJECTS)))
+build/release/cli.a: $(CLI_LIBRARY_OBJECTS) $(call joined,release,$(wildcard src/base/*.cpp)) build/release/cli.list
 	$(call step,AR) rm -f $@ && $(AR) crsT $@ $(filter %.o,$^)
 
 build/branchly: build/release/src/cli/main.o
-build/git-remote-branchly: $(call objects,release,$(REMOTE_SOURCES))
+build/git-remote-branchly: $(REMOTE_OBJECTS)
 $(CLI_PROGRAMS): build/release/cli.a
 	$(call step,LINK) $(CXX) $(filter %.o,$^) build/release/cli.a $(LDFLAGS) $(CLI_LIBS) -o $@
 

@@ -5,12 +5,22 @@
 find_files = $(sort $(if $(wildcard $(1)),$(shell find $(wildcard $(1)) -name node_modules -prune -o -type f -name '$(2)' -print)))
 # $(call objects,FLAVOUR,SOURCES)
 objects = $(patsubst %.cpp,build/$(1)/%.o,$(2))
+# $(call joined,FLAVOUR,SOURCES): the same for whole folders, each of which is compiled as one unit. Most of a
+# compiler's time goes on library templates, which a folder then pays for once. A source that has been edited since
+# the first build is compiled apart, so that the next edit costs that file alone. JOIN=no sets every source apart.
+joined = $(call objects,$(1),$(filter $(APART),$(2)) $(addsuffix joined.cpp,$(sort $(dir $(filter-out $(APART),$(2))))))
 # Starts a recipe line: $(call step,WORD) COMMAND
 step = @mkdir -p $(@D) && $(if $(V),set -x,printf '  %-5s %s\n' $(1) $@) &&
 
+# Past 20 edited sources, as after a pull, joining them again is the cheaper way.
+EDITED := $(shell mkdir -p build && cd build && { [ -e first-build ] || touch first-build; } && cd .. && \
+  find src test -name '*.cpp' -newer build/first-build)
+APART := $(if $(filter no,$(JOIN)),%,$(if $(word 21,$(EDITED)),$(shell touch build/first-build),$(EDITED)))
+
 CCACHE ?= $(shell command -v ccache)
 # What ccache needs in order to accept precompiled headers.
-CACHE_PRECOMPILED := CCACHE_SLOPPINESS=pch_defines,time_macros CCACHE_DEPEND=1
+export CCACHE_SLOPPINESS := pch_defines,time_macros
+export CCACHE_DEPEND := 1
 
 # Clang builds the tests in half the time that GCC takes.
 TEST_CXX ?= clang++
@@ -42,34 +52,43 @@ $(1): FORCE
 	@mkdir -p $$(@D) && echo '$(2)' | cmp -s - $$@ || echo '$(2)' >$$@
 endef
 
+# Its text changes, and so it is compiled again, only when the folder's list of sources does.
+build/joined/%.cpp: FORCE
+	@mkdir -p $(@D) && printf '#include "%s"\n' $(filter-out $(APART),$(sort $(wildcard $*/*.cpp))) >$@.new && \
+	  if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
+.PRECIOUS: build/joined/%.cpp
+
+# $(call compile,FLAVOUR)
+compile = $(call step,CXX) $(CCACHE) $(CXX_$(1)) $(COMPILE_FLAGS) $(FLAGS_$(1)) $(OBJECT_FLAGS) -c $< -o $@
+
 # $(eval $(call flavour,NAME)): compiles with CXX_NAME and FLAGS_NAME, and gives build/NAME/engine.a.
 define flavour
 $(call record,build/$(1)/flags,$$(CXX_$(1)) $$(FLAGS_$(1)) $$(PG_INCLUDES))
-$(call record,build/$(1)/engine.list,$(ENGINE_SOURCES))
+$(call record,build/$(1)/engine.list,$(call joined,$(1),$(ENGINE_SOURCES)))
 
 build/$(1)/%.o: %.cpp build/$(1)/flags
-	$$(call step,CXX) $$(CACHE_MODE) $(CCACHE) $$(CXX_$(1)) $(COMPILE_FLAGS) $$(FLAGS_$(1)) $$(OBJECT_FLAGS) \
-	  -c $$< -o $$@
+	$$(call compile,$(1))
 
-# Made elsewhere and through pipes, it names no path in this checkout, so checkouts can share ccache's entries.
-build/$(1)/%.pch: test/support/%.hpp build/$(1)/flags
-	$$(call step,PCH) (cd / && $$(CXX_$(1)) $(LANGUAGE_FLAGS) $$(FLAGS_$(1)) -fpch-instantiate-templates \
-	  -x c++-header - -o -) <$$< >$$@
+build/$(1)/%/joined.o: build/joined/%.cpp build/$(1)/flags
+	$$(call compile,$(1)) -I.
 
-build/$(1)/engine.a: $(call objects,$(1),$(ENGINE_SOURCES)) build/$(1)/engine.list
+# Either compiler takes NAME.gch in the place of a NAME that it is told to include.
+build/$(1)/%.hpp.gch: mk/%.hpp build/$(1)/flags
+	$$(call step,PCH) cp $$< $$(basename $$@) && $$(CXX_$(1)) $(LANGUAGE_FLAGS) $$(FLAGS_$(1)) \
+	  $$(if $$(findstring clang,$$(CXX_$(1))),-fpch-instantiate-templates) -x c++-header $$(basename $$@) -o $$@
+
+build/$(1)/engine.a: $(call joined,$(1),$(ENGINE_SOURCES)) build/$(1)/engine.list
 	$$(call step,AR) rm -f $$@ && $$(AR) crsT $$@ $$(filter %.o,$$^)
+
+$(call precompile,$(1),standard_headers,$(call joined,$(1),$(ENGINE_SOURCES)))
+endef
+
+# $(eval $(call precompile,FLAVOUR,NAME,OBJECTS)): those objects start from mk/NAME.hpp, parsed once.
+define precompile
+$(3): build/$(1)/$(2).hpp.gch
+$(3): private OBJECT_FLAGS += -include build/$(1)/$(2).hpp -Winvalid-pch
 endef
 
 $(foreach name,release sanitized plain,$(eval $(call flavour,$(name))))
-
-# $(eval $(call precompile,FLAVOUR,NAME,SOURCES)): those sources start from test/support/NAME.hpp, parsed once.
-define precompile
-$(call objects,$(1),$(3)): build/$(1)/$(2).pch
-$(call objects,$(1),$(3)): private OBJECT_FLAGS += -include-pch build/$(1)/$(2).pch
-$(call objects,$(1),$(3)): private CACHE_MODE := $(CACHE_PRECOMPILED)
-endef
-
-# The release build does without, and so proves that each source includes what it uses.
-$(eval $(call precompile,sanitized,precompiled_standard,$(ENGINE_SOURCES)))
 
 -include $(call find_files,build,*.d)

@@ -8,7 +8,7 @@ build/unit-tests: $(CONTRACT_OBJECT)
 # The module brings its own copy of the adapter, since the extension's library hides its symbols.
 CONTRACT_MODULE := build/release/contract.so
 CONTRACT_MODULE_OBJECTS := $(call objects,release,test/contract/contract.cpp test/contract/module.cpp)
-ADAPTER_OBJECTS := $(filter-out %/module.o,$(filter build/release/src/pg/%,$(LIBRARY_OBJECTS)))
+ADAPTER_OBJECTS := $(filter build/release/src/pg/%,$(LIBRARY_OBJECTS))
 
 $(CONTRACT_MODULE_OBJECTS): private OBJECT_FLAGS += -Itest $(PG_INCLUDES) -fno-strict-aliasing -fwrapv -O0 \
   -U_FORTIFY_SOURCE

@@ -23,11 +23,13 @@ include $(PGXS)
 
 PG_INCLUDES := -isystem $(includedir_server)
 SERVER_SOURCES := $(call find_files,src/pg src/api,*.cpp)
-LIBRARY_OBJECTS := $(call objects,release,$(ENGINE_SOURCES) $(SERVER_SOURCES))
+SERVER_OBJECTS := $(call joined,release,$(SERVER_SOURCES))
+LIBRARY_OBJECTS := $(call joined,release,$(ENGINE_SOURCES)) $(SERVER_OBJECTS)
 SQL_PARTS := $(sort $(wildcard sql/extension/*.sql))
 
 # PostgreSQL's inline functions assume the last two.
-$(call objects,release,$(SERVER_SOURCES)): private OBJECT_FLAGS += $(PG_INCLUDES) -fno-strict-aliasing -fwrapv
+$(SERVER_OBJECTS): private OBJECT_FLAGS += $(PG_INCLUDES) -fno-strict-aliasing -fwrapv
+$(eval $(call precompile,release,standard_headers,$(SERVER_OBJECTS)))
 
 $(eval $(call record,$(LIBRARY).list,$(LIBRARY_OBJECTS)))
 $(LIBRARY)$(DLSUFFIX): $(LIBRARY_OBJECTS) $(LIBRARY).list

@@ -2,6 +2,9 @@
 # FILTER=PATTERN runs just the tests that match.
 
 only = $(if $(ONLY),$(foreach file,$(1),$(if $(findstring $(ONLY),$(file)),$(file))),$(1))
+# $(call test_objects,FLAVOUR,SOURCES)
+test_objects = $(call joined,$(1),$(filter test/support/%,$(2))) \
+  $(call $(if $(ONLY),objects,joined),$(1),$(filter-out test/support/%,$(2)))
 
 PG_SUPPORT_SOURCES := $(call find_files,test/support/pg,*.cpp)
 SUPPORT_SOURCES := $(filter-out $(PG_SUPPORT_SOURCES),$(call find_files,test/support,*.cpp))
@@ -15,11 +18,11 @@ TEST_LDFLAGS := -no-pie
 
 # $(eval $(call test_program,NAME,FLAVOUR,SOURCES,ENGINE_FLAVOUR,LIBS)) gives build/NAME-tests.
 define test_program
-$(call precompile,$(2),precompiled_test,$(3))
-$(call objects,$(2),$(3)): private OBJECT_FLAGS += -Itest
-$(call record,build/$(1)-tests.list,$(3))
+$(call precompile,$(2),test_headers,$(call test_objects,$(2),$(3)))
+$(call test_objects,$(2),$(3)): private OBJECT_FLAGS += -Itest
+$(call record,build/$(1)-tests.list,$(call test_objects,$(2),$(3)))
 
-build/$(1)-tests: $(call objects,$(2),$(3)) build/$(4)/engine.a build/$(1)-tests.list
+build/$(1)-tests: $(call test_objects,$(2),$(3)) build/$(4)/engine.a build/$(1)-tests.list
 	$$(call step,LINK) $$(CXX_$(2)) $$(FLAGS_$(2)) $(TEST_LDFLAGS) $$(filter %.o,$$^) $$(filter %.a,$$^) \
 	  $(5) $(TEST_LIBS) $(ENGINE_LIBS) -o $$@
 endef

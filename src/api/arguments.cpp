@@ -110,7 +110,7 @@ size_t Arguments::choice(const char* name, std::initializer_list<Bytes> choices)
   if (found != choices.end()) return static_cast<size_t>(found - choices.begin());
   std::string list;
   for (const Bytes each : choices) list += concat(list.empty() ? "" : ", ", "'", each, "'");
-  fail_argument(name, "cannot be " + quoted(text(name)), "Use one of " + list + ".");
+  fail_argument(name, "cannot be " + in_quotes(text(name)), "Use one of " + list + ".");
 }
 
 Bytes Arguments::name(const char* name) {
@@ -168,7 +168,7 @@ Authorship Arguments::authorship() {
 ObjectId parse_object_id(Bytes hex, ObjectFormat format) {
   const auto id = ObjectId::parse(hex, format);
   if (!id) {
-    throw Error(ErrorCode::invalid, concat(quoted(hex), " is not a whole ", format_name(format), " id"))
+    throw Error(ErrorCode::invalid, concat(in_quotes(hex), " is not a whole ", format_name(format), " id"))
         .with("oid", hex)
         .hint("branchly_resolve turns a name or a prefix into one.");
   }

@@ -17,7 +17,7 @@ FileEdit change_from(const Json& entry, ObjectFormat format) {
   FileEdit change;
   int sources = 0;
   entry.for_each_member(R"(each entry of "files")", [&](const std::string& key, const Json& value) {
-    const std::string what = concat(quoted(key), R"( in "files")");
+    const std::string what = concat(in_quotes(key), R"( in "files")");
     if (key == "path") {
       change.path = file_path(value.string(what));
     } else if (key == "executable" || key == "symlink") {
@@ -35,7 +35,7 @@ FileEdit change_from(const Json& entry, ObjectFormat format) {
   });
   if (change.path.is_root()) fail_invalid(R"(each entry of "files" needs a "path")");
   if (sources > 1 || (sources == 0 && !change.executable && !change.symlink)) {
-    throw Error(ErrorCode::invalid, concat("file ", quoted(change.path.bytes()),
+    throw Error(ErrorCode::invalid, concat("file ", in_quotes(change.path.bytes()),
                                            " needs exactly one of content, base64, oid and move_from"))
         .with("path", change.path.bytes());
   }
@@ -53,7 +53,8 @@ Edit edit_from(Call& call, Repository& repo) {
         R"("files")", [&](const Json& entry) { edit.files.push_back(change_from(entry, repo.format())); });
   } else if (files.is_object()) {
     files.for_each_member(R"("files")", [&](const std::string& path, const Json& content) {
-      edit.files.push_back({file_path(path), SharedBytes(content.string("the content of " + quoted(path)))});
+      edit.files.push_back(
+          {file_path(path), SharedBytes(content.string("the content of " + in_quotes(path)))});
     });
   } else {
     throw Error(ErrorCode::invalid, concat(R"("files" must be an object or an array, not )", files.kind()))

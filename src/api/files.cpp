@@ -24,7 +24,7 @@ std::optional<SharedBytes> read_argument_file(Call& call) {
 
 // Unlike a path or a message, a file's text is never shown escaped: the caller may write it back.
 std::string server_text_of(Call& call, Bytes content) {
-  const std::string subject = "file " + quoted(call.name("path"));
+  const std::string subject = "file " + in_quotes(call.name("path"));
   std::string text = decode_text(content, call.optional_text("encoding").value_or(""), subject);
   if (pg::is_server_text(text)) return text;
   if (auto converted = pg::text_for_server(text)) return std::move(*converted);
@@ -57,7 +57,7 @@ BRANCHLY_FUNCTION(branchly_read_json, call) {
     // PostgreSQL names the token but not the line.
     const std::string place = JsonDocument(text).problem();
     throw Error(ErrorCode::invalid,
-                concat("file ", quoted(call.name("path")), " cannot be read as JSON: ",
+                concat("file ", in_quotes(call.name("path")), " cannot be read as JSON: ",
                        place.starts_with("line ") ? place.substr(0, place.find(':') + 2) : "", error.what()))
         .with("path", call.name("path"))
         .hint("Read it as it is with branchly_read_text.");

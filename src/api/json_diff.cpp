@@ -13,7 +13,7 @@ class JsonFile {
   JsonFile(Call& call, Repository& repo, const RepoPath& path, Bytes revision) {
     const auto content = read_file(repo, path, revision, true);
     if (!content) return;
-    const std::string subject = concat("file ", quoted(path.bytes()), " in ", quoted(revision));
+    const std::string subject = concat("file ", in_quotes(path.bytes()), " in ", in_quotes(revision));
     text_ = decode_text(content->view(), call.optional_text("encoding").value_or(""), subject);
     const JsonDocument& document = document_.emplace(text_);
     if (document.root() == nullptr) {

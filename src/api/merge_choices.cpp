@@ -12,10 +12,10 @@ namespace branchly::api {
 namespace {
 
 Resolution read_resolution(const std::string& path, const Json& value) {
-  const std::string what = "the resolution of " + quoted(path);
+  const std::string what = "the resolution of " + in_quotes(path);
   std::optional<Resolution> resolution;
   value.for_each_member(what, [&](const std::string& key, const Json& choice) {
-    const std::string subject = concat(quoted(key), " in ", what);
+    const std::string subject = concat(in_quotes(key), " in ", what);
     const std::string side = key == "take" ? choice.string(subject) : "";
     if (side == "ours" || side == "theirs" || side == "base")
       resolution = side == "ours" ? kOurs : side == "theirs" ? kTheirs : kBase;

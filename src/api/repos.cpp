@@ -26,7 +26,7 @@ void require_own_row(const pg::RepoName& name) {
   const auto repo = pg::find_repo(view, name);
   if (repo && pg::caller_may(view, *repo, Access::write)) return;
   throw Error(ErrorCode::denied,
-              "permission denied: a policy does not allow a repository " + quoted(name.full()));
+              "permission denied: a policy does not allow a repository " + in_quotes(name.full()));
 }
 
 void create(pg::RepoRecord record) {

@@ -61,7 +61,7 @@ BRANCHLY_FUNCTION(branchly_protect, call) {
 BRANCHLY_FUNCTION(branchly_unprotect, call) {
   const StorageKey repo = call.open_repo(Access::admin).settings().key;
   if (!pg::remove_rule(repo, full_ref_pattern(call.name("pattern")))) {
-    throw Error(ErrorCode::not_found, "there is no rule with the pattern " + quoted(call.name("pattern")))
+    throw Error(ErrorCode::not_found, "there is no rule with the pattern " + in_quotes(call.name("pattern")))
         .hint("branchly_rules lists them.");
   }
   return {};

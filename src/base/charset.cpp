@@ -90,7 +90,7 @@ std::string decode_text(Bytes content, Bytes encoding, Bytes subject) {
   } else if (Converter converter("UTF-8", name.c_str()); !name.empty() && converter.is_open()) {
     valid = converter.convert(content, text);
   } else {
-    throw Error(ErrorCode::invalid, "unknown encoding " + quoted(encoding))
+    throw Error(ErrorCode::invalid, "unknown encoding " + in_quotes(encoding))
         .hint("Use a name such as LATIN1, WIN1252 or UTF-16LE.");
   }
   const size_t nul = text.find('\0');

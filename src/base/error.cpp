@@ -67,7 +67,7 @@ void fail_damaged(Bytes message) {
       .hint("Run branchly_fsck to see the extent of the damage, and restore from a backup.");
 }
 
-std::string quoted(Bytes text) {
+std::string in_quotes(Bytes text) {
   constexpr size_t kLongest = 300;
   return c_quote(text.substr(0, kLongest), HighBytes::keep_utf8) + (text.size() > kLongest ? "..." : "");
 }

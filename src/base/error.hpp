@@ -28,7 +28,7 @@ const char* sqlstate(ErrorCode code);
 
 // A plain lowercase message, facts for programs, and a hint for people.
 //
-//   throw Error(ErrorCode::not_found, "branch " + quoted(name) + " does not exist").with("ref", name);
+//   throw Error(ErrorCode::not_found, "branch " + in_quotes(name) + " does not exist").with("ref", name);
 class Error : public std::exception {
  public:
   Error(ErrorCode code, std::string message) : code_(code), message_(std::move(message)) {}
@@ -57,6 +57,6 @@ class Error : public std::exception {
 [[noreturn]] void fail_damaged(Bytes message);
 
 // A user's text for a message: in double quotes, escaped to one line of valid UTF-8, and cut if very long.
-std::string quoted(Bytes text);
+std::string in_quotes(Bytes text);
 
 }  // namespace branchly

@@ -82,7 +82,7 @@ bool caller_may_select(View& view, const GrantScope& scope, Access wanted) {
 }
 
 void require_tenant_access(View& view, Bytes tenant, Access wanted) {
-  if (!caller_may(view, GrantScope{tenant}, wanted)) fail_denied("tenant " + quoted(tenant), wanted);
+  if (!caller_may(view, GrantScope{tenant}, wanted)) fail_denied("tenant " + in_quotes(tenant), wanted);
 }
 
 void require_administrator(View& view, Bytes tenant) {
@@ -97,12 +97,12 @@ RepoRecord find_permitted_repo(View& view, const RepoName& name, Access wanted) 
   auto repo = find_repo(view, name);
   if (repo && caller_may(view, *repo, wanted)) return std::move(*repo);
   if (repo && wanted > Access::read && caller_may(view, *repo, Access::read))
-    fail_denied("repository " + quoted(name.full()), wanted);
+    fail_denied("repository " + in_quotes(name.full()), wanted);
   fail_no_such_repo(name);
 }
 
 void fail_no_such_repo(const RepoName& name) {
-  throw Error(ErrorCode::not_found, "repository " + quoted(name.full()) + " does not exist")
+  throw Error(ErrorCode::not_found, "repository " + in_quotes(name.full()) + " does not exist")
       .with("repo", name.full())
       .hint("branchly_repos lists the repositories that you may read.");
 }

@@ -44,7 +44,7 @@ FeedCursor FeedCursor::parse(Bytes text) {
     for (uint64_t count = take(); count > 0 && is_whole; --count) ended->open.push_back(ended->end - take());
     is_whole &= std::is_sorted(ended->open.begin(), ended->open.end());
   }
-  if (!is_whole || !rest.empty()) fail_invalid(quoted(text) + " is not a cursor of branchly_changes");
+  if (!is_whole || !rest.empty()) fail_invalid(in_quotes(text) + " is not a cursor of branchly_changes");
   return cursor;
 }
 

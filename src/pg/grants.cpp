@@ -41,7 +41,7 @@ Access parse_access(Bytes name) {
   for (const Access access : {Access::read, Access::write, Access::admin}) {
     if (name == access_name(access)) return access;
   }
-  throw Error(ErrorCode::invalid, "unknown permission " + quoted(name))
+  throw Error(ErrorCode::invalid, "unknown permission " + in_quotes(name))
       .hint("Use 'read', 'write' or 'admin'.");
 }
 
@@ -91,7 +91,7 @@ Oid find_role(Bytes name) {
   const std::string text(name);
   const Oid role = guarded([&] { return get_role_oid(text.c_str(), true); });
   if (OidIsValid(role)) return role;
-  throw Error(ErrorCode::not_found, "role " + quoted(text_from_server(name)) + " does not exist")
+  throw Error(ErrorCode::not_found, "role " + in_quotes(text_from_server(name)) + " does not exist")
       .with("role", text_from_server(name));
 }
 

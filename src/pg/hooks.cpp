@@ -127,7 +127,7 @@ Hook name_hook(HookEvent event, Bytes function, bool must_exist) {
   List* parts = NIL;
   if (!guarded([&] { return SplitIdentifierString(text.data(), '.', &parts); }) || parts == NIL ||
       list_length(parts) > 2) {
-    fail_invalid(quoted(text_from_server(function)) + " is not the name of a function");
+    fail_invalid(in_quotes(text_from_server(function)) + " is not the name of a function");
   }
   const auto part = [&](int number) { return static_cast<char*>(list_nth(parts, number)); };
   Hook hook{event, list_length(parts) == 2 ? part(0) : "", part(list_length(parts) - 1)};
@@ -140,7 +140,7 @@ Hook name_hook(HookEvent event, Bytes function, bool must_exist) {
   }
   if (hook.schema.empty() || hook.schema.starts_with("pg_temp") ||
       (must_exist && !OidIsValid(find_function(hook)))) {
-    throw Error(ErrorCode::not_found, concat("function ", quoted(text_from_server(function)),
+    throw Error(ErrorCode::not_found, concat("function ", in_quotes(text_from_server(function)),
                                              " does not exist with the arguments of a hook"))
         .hint("A hook takes (repo text, ref text, old_oid text, new_oid text), and is not temporary.");
   }

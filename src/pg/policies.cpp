@@ -64,7 +64,7 @@ void create_policy(Bytes name, Bytes expression, Access restricts) {
   View latest(View::Kind::latest);
   Table policies("policies", Table::Use::write);
   if (Scan(policies, latest.snapshot(), {Cell::raw(name)}).next()) {
-    throw Error(ErrorCode::exists, "policy " + quoted(text_from_server(name)) + " already exists")
+    throw Error(ErrorCode::exists, "policy " + in_quotes(text_from_server(name)) + " already exists")
         .hint("Drop it first, in the same transaction.");
   }
   policies.insert({Cell::raw(name), Cell::raw(normalized(expression)), Cell::raw(access_name(restricts))});
@@ -73,7 +73,7 @@ void create_policy(Bytes name, Bytes expression, Access restricts) {
 void drop_policy(Bytes name) {
   View latest(View::Kind::latest);
   if (delete_rows("policies", latest, {Cell::raw(name)}) == 0) {
-    throw Error(ErrorCode::not_found, "policy " + quoted(text_from_server(name)) + " does not exist")
+    throw Error(ErrorCode::not_found, "policy " + in_quotes(text_from_server(name)) + " does not exist")
         .hint("The table branchly.policies lists them.");
   }
 }

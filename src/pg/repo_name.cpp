@@ -12,7 +12,7 @@ void check_name_part(Bytes part, Bytes kind) {
     return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' || c == '-';
   };
   if (!part.empty() && part.size() <= 128 && std::all_of(part.begin(), part.end(), allowed)) return;
-  throw Error(ErrorCode::invalid, concat("invalid ", kind, " name ", quoted(part)))
+  throw Error(ErrorCode::invalid, concat("invalid ", kind, " name ", in_quotes(part)))
       .with("name", part)
       .hint(R"(Use 1 to 128 letters, digits, "_" and "-", as in acme/site.)");
 }
@@ -20,7 +20,7 @@ void check_name_part(Bytes part, Bytes kind) {
 RepoName RepoName::parse(Bytes text) {
   const bool has_tenant = text.find('/') != Bytes::npos;
   if (!has_tenant && tenant_setting().empty()) {
-    throw Error(ErrorCode::invalid, concat("repository name ", quoted(text), " lacks a tenant"))
+    throw Error(ErrorCode::invalid, concat("repository name ", in_quotes(text), " lacks a tenant"))
         .with("repo", text)
         .hint("Write it as tenant/name, or set branchly.tenant.");
   }

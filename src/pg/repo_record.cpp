@@ -49,7 +49,7 @@ Cell format_cell(const RepoRecord& repo) {
 
 // Two transactions that take one name meet in the unique index, and the loser gets our error too.
 void claiming(const RepoName& name, FunctionRef<void()> write) {
-  const Error taken = Error(ErrorCode::exists, "repository " + quoted(name.full()) + " already exists")
+  const Error taken = Error(ErrorCode::exists, "repository " + in_quotes(name.full()) + " already exists")
                           .with("repo", name.full());
   View latest(View::Kind::latest);
   if (find_repo(latest, name)) throw Error(taken);

@@ -34,7 +34,7 @@ RepoRecord open_record(View& view, RepoRecord found, Intent intent) {
   const RepoName& name = found.name;
   if (found.format_version > kFormatVersion) {
     throw Error(ErrorCode::unsupported,
-                concat("repository ", quoted(name.full()), " has format version ",
+                concat("repository ", in_quotes(name.full()), " has format version ",
                        std::to_string(found.format_version), ", and this Branchly reads up to ",
                        std::to_string(kFormatVersion)))
         .hint("Install a newer Branchly.");

@@ -21,7 +21,8 @@ Comparison since_merge_base(Repository& repo, Bytes base, Bytes head) {
   const CommitRef source = graph.ref(resolve_commit(repo, head));
   const std::vector<CommitRef> bases = merge_bases(graph, target, source);
   if (bases.empty()) {
-    throw Error(ErrorCode::not_found, concat(quoted(base), " and ", quoted(head), " have no merge base"))
+    throw Error(ErrorCode::not_found,
+                concat(in_quotes(base), " and ", in_quotes(head), " have no merge base"))
         .with("base", base)
         .with("head", head)
         .hint("Pass them as base and head to compare their files directly.");
@@ -39,7 +40,7 @@ Comparison resolve_comparison(Repository& repo, Bytes base, std::optional<Bytes>
   }
   if (head) {
     throw Error(ErrorCode::invalid,
-                concat("range ", quoted(base), " cannot be compared with ", quoted(*head)))
+                concat("range ", in_quotes(base), " cannot be compared with ", in_quotes(*head)))
         .with("base", base)
         .with("head", *head)
         .hint("A range names both sides: leave head out.");
@@ -63,14 +64,15 @@ std::optional<FileChange> find_change(Repository& repo, const Comparison& trees,
   const TreeItem before = repo.objects().find_path(trees.old_tree, path.bytes());
   const TreeItem after = repo.objects().find_path(trees.new_tree, path.bytes());
   if (!before && !after) {
-    throw Error(ErrorCode::not_found, concat("path ", quoted(path.bytes()), " does not exist on either side"))
+    throw Error(ErrorCode::not_found,
+                concat("path ", in_quotes(path.bytes()), " does not exist on either side"))
         .with("path", path.bytes())
         .hint("branchly_diff lists what changed.");
   }
   const auto as_file = [](const TreeItem& item) { return item.is_directory() ? TreeItem() : item; };
   FileChange change{std::string(path.bytes()), as_file(before), as_file(after)};
   if (!change.old_item && !change.new_item) {
-    throw Error(ErrorCode::invalid, concat("path ", quoted(path.bytes()), " is a directory, not a file"))
+    throw Error(ErrorCode::invalid, concat("path ", in_quotes(path.bytes()), " is a directory, not a file"))
         .with("path", path.bytes())
         .hint("Use branchly_diff.");
   }

@@ -8,7 +8,7 @@ namespace branchly {
 namespace {
 
 [[noreturn]] void fail_change(ErrorCode code, Bytes verb, Bytes path, Bytes problem, std::string hint = {}) {
-  throw Error(code, concat("cannot ", verb, " ", quoted(path), ": ", problem))
+  throw Error(code, concat("cannot ", verb, " ", in_quotes(path), ": ", problem))
       .with("path", path)
       .hint(std::move(hint));
 }

@@ -8,7 +8,7 @@ namespace branchly {
 
 void fail_no_such_path(const RepoPath& path, Bytes revision) {
   throw Error(ErrorCode::not_found,
-              concat("path ", quoted(path.bytes()), " does not exist in ", quoted(revision)))
+              concat("path ", in_quotes(path.bytes()), " does not exist in ", in_quotes(revision)))
       .with("path", path.bytes())
       .with("rev", revision)
       .hint("branchly_files lists what is there.");
@@ -20,7 +20,7 @@ std::optional<SharedBytes> read_file(Repository& repo, const RepoPath& path, Byt
   const TreeItem item = repo.objects().find_path(resolve_tree(repo, revision), path.bytes());
   if (is_blob(item.mode)) return repo.objects().read(item.id, ObjectType::blob);
   if (item) {
-    throw Error(ErrorCode::invalid, concat("path ", quoted(path.bytes()), " is a ",
+    throw Error(ErrorCode::invalid, concat("path ", in_quotes(path.bytes()), " is a ",
                                            item.is_directory() ? "directory" : "submodule", ", not a file"))
         .with("path", path.bytes())
         .hint("Use branchly_files.");

@@ -43,7 +43,7 @@ void log(Repository& repo, LogRequest request, FunctionRef<void(CommitRef, Bytes
     Bytes count = *request.after;
     request.revisions = take_until(count, ':');
     const auto parsed = parse_decimal(count);
-    if (!parsed) fail_invalid(quoted(*request.after) + " is not the cursor of a log row");
+    if (!parsed) fail_invalid(in_quotes(*request.after) + " is not the cursor of a log row");
     skipped = *parsed;
   } else if (is_unborn_head(repo, request.revisions)) {
     return;

@@ -35,7 +35,7 @@ class Merging {
     const char* verb = request_.operation == Operation::merge    ? "merging "
                        : request_.operation == Operation::revert ? "reverting "
                                                                  : "picking ";
-    return {verb + quoted(label_), std::string(label_), source_, *this};
+    return {verb + in_quotes(label_), std::string(label_), source_, *this};
   }
 
   // The new tip, if the merge needs no merging.
@@ -45,7 +45,7 @@ class Merging {
     const std::vector<CommitRef> bases = merge_bases(graph_, graph_.ref(tip_), graph_.ref(source_));
     if (bases.empty() && !request_.allow_unrelated) {
       throw Error(ErrorCode::invalid,
-                  concat(quoted(label_), " and ", request_.target.name.describe(), " share no history"))
+                  concat(in_quotes(label_), " and ", request_.target.name.describe(), " share no history"))
           .hint("Pass allow_unrelated => true to merge them all the same.");
     }
     const ObjectId base = bases.empty() ? ObjectId() : graph_.id(bases.front());
@@ -53,7 +53,7 @@ class Merging {
     if (base == tip_ && request_.fast_forward != FastForward::never && !request_.squash) return source_;
     if (base != tip_ && request_.fast_forward == FastForward::only) {
       throw Error(ErrorCode::stale_ref,
-                  concat(request_.target.name.describe(), " cannot be fast-forwarded to ", quoted(label_)))
+                  concat(request_.target.name.describe(), " cannot be fast-forwarded to ", in_quotes(label_)))
           .with("ref", request_.target.name.full())
           .with("actual", tip_.hex());
     }
@@ -91,13 +91,13 @@ class Merging {
   ObjectId chosen_parent() const {
     const auto parents = graph_.parents(graph_.ref(source_));
     if (parents.size() > 1 && !request_.mainline) {
-      throw Error(ErrorCode::invalid, quoted(label_) + " is a merge")
+      throw Error(ErrorCode::invalid, in_quotes(label_) + " is a merge")
           .hint("Pass mainline => 1 to take its changes against its first parent.");
     }
     if (parents.empty() && !request_.mainline) return {};
     const uint32_t number = request_.mainline.value_or(1);
     if (number == 0 || number > parents.size())
-      fail_invalid(concat(quoted(label_), " has no parent number ", std::to_string(number)));
+      fail_invalid(concat(in_quotes(label_), " has no parent number ", std::to_string(number)));
     return graph_.id(parents[number - 1]);
   }
 

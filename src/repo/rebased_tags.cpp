@@ -38,7 +38,7 @@ TagChanges RebasedTags::remaining(const ObjectId& tip) const {
     if (!original) continue;
     const ObjectId target = copy_of(original);
     if (!is_ancestor(graph, graph.ref(target), graph.ref(tip))) {
-      throw Error(ErrorCode::invalid, concat("versioned tag ", quoted(name), " is at ", original.brief(),
+      throw Error(ErrorCode::invalid, concat("versioned tag ", in_quotes(name), " is at ", original.brief(),
                                              ", which the rebase leaves out"))
           .with("tag", name)
           .hint("Move or delete the tag first, or merge instead.");

@@ -9,7 +9,8 @@ namespace {
 constexpr size_t kLongestName = 1024;
 
 [[noreturn]] void fail_name(Bytes name, Bytes problem) {
-  throw Error(ErrorCode::invalid, concat("invalid ref name ", quoted(name), ": ", problem)).with("ref", name);
+  throw Error(ErrorCode::invalid, concat("invalid ref name ", in_quotes(name), ": ", problem))
+      .with("ref", name);
 }
 
 }  // namespace
@@ -53,7 +54,7 @@ Bytes RefName::brief() const {
 }
 
 std::string RefName::describe() const {
-  return concat(is_branch() ? "branch " : is_tag() ? "tag " : "ref ", quoted(brief()));
+  return concat(is_branch() ? "branch " : is_tag() ? "tag " : "ref ", in_quotes(brief()));
 }
 
 }  // namespace branchly

@@ -28,7 +28,7 @@ void apply(ObjectStore& store, TreeEditor& tree, const Conflict& conflict, const
     item ? tree.set(conflict.path, item) : static_cast<void>(tree.remove(conflict.path));
   } else if (item) {
     throw Error(ErrorCode::invalid,
-                concat("cannot resolve ", quoted(conflict.path), " to a file: it is now a directory"))
+                concat("cannot resolve ", in_quotes(conflict.path), " to a file: it is now a directory"))
         .with("path", conflict.path);
   }
 }
@@ -80,7 +80,8 @@ const Resolution* ConflictResolver::take_resolution(const MergeStep& step,
 
 void ConflictResolver::choose_tag(const Conflict& conflict, const Resolution& resolution) {
   if (std::holds_alternative<SharedBytes>(resolution))
-    fail_invalid(concat("the resolution of ", quoted(conflict.path), " must take a side or delete the tag"));
+    fail_invalid(
+        concat("the resolution of ", in_quotes(conflict.path), " must take a side or delete the tag"));
   chosen_tags_[conflict.path.substr(kTagConflictPrefix.size())] =
       resolved_item(repo_.objects(), conflict, resolution).id;
 }
@@ -121,7 +122,7 @@ void ConflictResolver::finish() const {
   for (const auto& [path, resolution] : choices_.resolutions) {
     if (used_.contains(path)) continue;
     throw Error(ErrorCode::invalid,
-                concat("there is a resolution for ", quoted(path), ", which is not in conflict"))
+                concat("there is a resolution for ", in_quotes(path), ", which is not in conflict"))
         .with("path", path)
         .hint("A branch may have moved since the preview. Call branchly_conflicts again.");
   }
@@ -136,8 +137,8 @@ void ConflictResolver::fail_conflicts(const MergeStep& step, const ObjectId& tip
   Error error =
       Error(
           ErrorCode::conflict,
-          concat(step.description, " into ", branch_.describe(), " conflicts at ", quoted(first.path),
-                 first.pointers.empty() ? "" : concat(" (", quoted(first.pointers.front()), ")"),
+          concat(step.description, " into ", branch_.describe(), " conflicts at ", in_quotes(first.path),
+                 first.pointers.empty() ? "" : concat(" (", in_quotes(first.pointers.front()), ")"),
                  conflicts.size() > 1 ? concat(" and ", std::to_string(conflicts.size() - 1), " more") : ""))
           .with("ref", branch_.full())
           .with("actual", tip.hex())

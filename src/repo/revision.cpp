@@ -45,7 +45,7 @@ class Resolver {
 
  private:
   [[noreturn]] void fail(ErrorCode code, Bytes problem, std::string hint = {}) const {
-    throw Error(code, concat("revision ", quoted(revision_), " ", problem))
+    throw Error(code, concat("revision ", in_quotes(revision_), " ", problem))
         .with("rev", revision_)
         .hint(std::move(hint));
   }
@@ -163,12 +163,12 @@ class Resolver {
       const Bytes kind = take_braced(rest);
       if (kind.empty() || kind == "object") return kind.empty() ? repo_.objects().peel(id) : id;
       const auto type = parse_type(kind);
-      if (!type) fail(ErrorCode::invalid, "names the unknown type " + quoted(kind));
+      if (!type) fail(ErrorCode::invalid, "names the unknown type " + in_quotes(kind));
       return convert(id, *type);
     }
     const bool first_parents = take_prefix(rest, "~");
     if (!first_parents && !take_prefix(rest, "^"))
-      fail(ErrorCode::invalid, "cannot be read from " + quoted(rest));
+      fail(ErrorCode::invalid, "cannot be read from " + in_quotes(rest));
     const Bytes digits = rest.substr(0, rest.find_first_not_of("0123456789"));
     rest.remove_prefix(digits.size());
     const uint64_t number = digits.empty() ? 1 : parse_decimal(digits).value_or(UINT64_MAX);

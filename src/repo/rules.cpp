@@ -47,7 +47,7 @@ void check_paths(Repository& repo, const RefRule& rule, const std::vector<std::s
                               (!is_directory || pattern.find_first_of("*?") == Bytes::npos);
                      }))
                    return Walk::skip;
-                 if (!is_directory) refuse(rule, update, quoted(path) + " may not be changed on it");
+                 if (!is_directory) refuse(rule, update, in_quotes(path) + " may not be changed on it");
                  return Walk::enter;
                });
 }
@@ -83,7 +83,7 @@ std::string full_ref_pattern(Bytes pattern) {
   std::replace_if(
       example.begin(), example.end(), [](char c) { return c == '*' || c == '?'; }, 'x');
   if (const char* problem = ref_name_problem(example))
-    fail_invalid(concat("no ref can match the pattern ", quoted(pattern), ": ", problem));
+    fail_invalid(concat("no ref can match the pattern ", in_quotes(pattern), ": ", problem));
   return full;
 }
 

@@ -17,7 +17,7 @@ bool reaches(Repository& repo, const ObjectId& tip, const ObjectId& target) {
 }
 
 [[noreturn]] void fail_tag(ErrorCode code, Bytes name, Bytes problem, std::string hint) {
-  throw Error(code, concat("versioned tag ", quoted(name), " ", problem))
+  throw Error(code, concat("versioned tag ", in_quotes(name), " ", problem))
       .with("tag", name)
       .hint(std::move(hint));
 }
@@ -40,7 +40,7 @@ ObjectId settled_value(Bytes name, const TagValues& values) {
     value ? json.string(value.hex()) : json.null();
   }
   throw Error(ErrorCode::conflict,
-              concat("versioned tag ", quoted(name), " is ambiguous after a merge: it is ", list))
+              concat("versioned tag ", in_quotes(name), " is ambiguous after a merge: it is ", list))
       .with("tag", name)
       .with_json("values", json.end_array().take())
       .hint("Choose with branchly_versioned_tag and force => true, or delete it.");
@@ -108,7 +108,7 @@ ObjectId merge_tags(Repository& repo, const MergeRequest& request) {
                   [&](const Conflict& conflict) { return !reaches(repo, tip, conflict.theirs.item.id); });
     ConflictResolver resolver(repo, request.target.name, request.choices);
     resolver.merged_tree(
-        {"merging the tags of " + quoted(request.source), std::string(request.source), source,
+        {"merging the tags of " + in_quotes(request.source), std::string(request.source), source,
          [&](const MergeOptions&) {
            return MergeResult{repo.tree_of(tip), tags.conflicts};
          }},
@@ -140,7 +140,7 @@ TagChanges parse_tag_lines(Repository& repo, Bytes text) {
     if (line.empty() || line.starts_with('#')) continue;
     if (words.size() != 3 || words[0] != "tag" || changes.contains(read_shown_name(words[1]))) {
       throw Error(ErrorCode::invalid, concat("line ", std::to_string(number),
-                                             " is not \"tag NAME ID\" for a new name: ", quoted(line)))
+                                             " is not \"tag NAME ID\" for a new name: ", in_quotes(line)))
           .with("line", number);
     }
     changes[read_shown_name(words[1])] = resolve_commit(repo, words[2]);

@@ -55,8 +55,9 @@ bool changed_tree(ObjectFormat format, Bytes input) {
 
 bool names(Bytes text) {
   require(read_shown_name(show_name(text)) == text, "a shown name reads back");
-  require(is_valid_text(show_name(text)) && is_valid_text(escape_text(text)) && is_valid_text(quoted(text)),
-          "what is shown is valid text");
+  require(
+      is_valid_text(show_name(text)) && is_valid_text(escape_text(text)) && is_valid_text(in_quotes(text)),
+      "what is shown is valid text");
   const std::string in_quotes = c_quote(text);
   Bytes rest = in_quotes;
   require(take_c_quoted(rest) == text && rest.empty(), "a quoted name reads back");

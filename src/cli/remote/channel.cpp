@@ -15,7 +15,7 @@ size_t payload_size(Bytes header) {
   size_t length = 0;
   const char* end = header.data() + header.size();
   if (header.size() != kHeaderSize || std::from_chars(header.data(), end, length, 16).ptr != end)
-    fail_invalid("invalid packet length " + quoted(header));
+    fail_invalid("invalid packet length " + in_quotes(header));
   return length < kHeaderSize ? 0 : length - kHeaderSize;
 }
 

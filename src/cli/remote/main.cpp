@@ -93,7 +93,7 @@ void serve_push(db::Connection& database, const std::string& repo) {
 
 void connect_service(const Address& address, Bytes service) {
   const bool fetching = service == "git-upload-pack";
-  if (!fetching && service != "git-receive-pack") fail_invalid("unsupported service " + quoted(service));
+  if (!fetching && service != "git-receive-pack") fail_invalid("unsupported service " + in_quotes(service));
   db::Connection database(address.conninfo, "git-remote-branchly");
   advertise(database, address.repo, service, fetching ? db::Parameter(kVersion2) : nullptr);
   (fetching ? serve_fetch : serve_push)(database, address.repo);
@@ -112,7 +112,7 @@ int run(int argc, char** argv) {
       connect_service(address, command);
       break;
     }
-    if (command != "capabilities") fail_invalid("unknown command " + quoted(command));
+    if (command != "capabilities") fail_invalid("unknown command " + in_quotes(command));
     send("connect\n\n");
   }
   return 0;

@@ -27,7 +27,7 @@ std::string find_auth_function(db::Connection& connection, const std::string& na
       "proretset",
       {name + "(text, text, text)"});
   if (found) return *found;
-  throw Error(ErrorCode::not_found, "there is no authentication function " + quoted(name))
+  throw Error(ErrorCode::not_found, "there is no authentication function " + in_quotes(name))
       .hint("It must take (username text, password text, repo text) and return text.");
 }
 

@@ -28,14 +28,14 @@ Address::Address(Bytes text) {
   Bytes port = text;
   const std::string host = take_host(port);
   if (host.empty() || parse_decimal(port).value_or(UINT64_MAX) > UINT16_MAX) {
-    throw Error(ErrorCode::invalid, quoted(text) + " is not HOST:PORT")
+    throw Error(ErrorCode::invalid, in_quotes(text) + " is not HOST:PORT")
         .hint("Write 127.0.0.1:8080, [::1]:8080, or 0.0.0.0:8080 for every interface.");
   }
   addrinfo hints{};
   hints.ai_socktype = SOCK_STREAM;
   addrinfo* found = nullptr;
   if (const int error = getaddrinfo(host.c_str(), std::string(port).c_str(), &hints, &found)) {
-    fail_invalid(concat("cannot resolve ", quoted(host), ": ", gai_strerror(error)));
+    fail_invalid(concat("cannot resolve ", in_quotes(host), ": ", gai_strerror(error)));
   }
   *this = Address(*found->ai_addr);
   freeaddrinfo(found);

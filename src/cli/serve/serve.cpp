@@ -34,7 +34,7 @@ int run(const Options& options) {
   const Address address(options.listen);
   if (options.no_auth && !address.is_loopback()) {
     throw Error(ErrorCode::invalid,
-                "--no-auth works on a loopback address only, not on " + quoted(options.listen))
+                "--no-auth works on a loopback address only, not on " + in_quotes(options.listen))
         .hint("Listen on 127.0.0.1, or give clients tokens from branchly_create_token.");
   }
   Gateway gateway(options);

@@ -20,7 +20,7 @@ constexpr intptr_t kConnectionMemory = 128 << 10;
 
 std::string read_pem(const std::string& path) {
   std::ostringstream content;
-  if (!(content << std::ifstream(path).rdbuf())) fail_invalid("cannot read " + quoted(path));
+  if (!(content << std::ifstream(path).rdbuf())) fail_invalid("cannot read " + in_quotes(path));
   return content.str();
 }
 

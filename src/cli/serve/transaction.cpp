@@ -97,14 +97,14 @@ void Transaction::ask_auth_function(const Gateway& gateway, const GitRequest& re
   if (!permission) throw Refusal(Status::unauthorized, turned_away);
   if (permission == "write" || permission == "admin") return;
   if (permission != "read") {
-    throw Refusal(
-        Status::unauthorized, turned_away,
-        concat("the authentication function returned ", quoted(*permission), ", not read, write or admin"));
+    throw Refusal(Status::unauthorized, turned_away,
+                  concat("the authentication function returned ", in_quotes(*permission),
+                         ", not read, write or admin"));
   }
   if (request.service == Service::upload_pack) return;
   // Git asks for a password only after a 401.
   if (!password) throw Refusal(Status::unauthorized, kNoCredentials);
-  throw Refusal(Status::forbidden, "write permission is needed on repository " + quoted(request.repo()));
+  throw Refusal(Status::forbidden, "write permission is needed on repository " + in_quotes(request.repo()));
 }
 
 }  // namespace branchly::cli::serve

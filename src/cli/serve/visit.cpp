@@ -157,7 +157,7 @@ void Visit::end(bool delivered) {
       *MHD_get_connection_info(connection_, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr);
   const auto elapsed = std::chrono::duration_cast<std::chrono::milliseconds>(Clock::now() - started_);
   const std::string reason = !refusal_ ? "" : refusal_->cause.empty() ? refusal_->message : refusal_->cause;
-  log_line(concat(client.text(), " ", method_, " ", quoted(path_), " ",
+  log_line(concat(client.text(), " ", method_, " ", in_quotes(path_), " ",
                   std::to_string(static_cast<int>(status)), " in=", std::to_string(received_),
                   " out=", std::to_string(sent_), " ms=", std::to_string(elapsed.count()), " ", reason));
 }

@@ -31,7 +31,7 @@ void on_fatal_signal(int signal) {
 // A file is written beside its place and renamed once whole. A pipe or a device is written directly.
 class Output {
  public:
-  explicit Output(const std::string& path) : name_(path == "-" ? "standard output" : quoted(path)) {
+  explicit Output(const std::string& path) : name_(path == "-" ? "standard output" : in_quotes(path)) {
     struct stat status {};
     const bool exists = stat(path.c_str(), &status) == 0;
     if (path == "-") {

@@ -15,7 +15,7 @@ namespace {
 class Input {
  public:
   explicit Input(const std::string& path)
-      : name_(path == "-" ? "standard input" : quoted(path)),
+      : name_(path == "-" ? "standard input" : in_quotes(path)),
         file_(path == "-" ? stdin : std::fopen(path.c_str(), "rb"), std::fclose) {
     if (!file_) fail();
   }

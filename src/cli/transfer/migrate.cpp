@@ -16,7 +16,7 @@ class Migration {
 
   void run() {
     if (options_.tenant && mirror_.source_tenants().empty())
-      throw Error(ErrorCode::not_found, "the source has no tenant " + quoted(*options_.tenant));
+      throw Error(ErrorCode::not_found, "the source has no tenant " + in_quotes(*options_.tenant));
     pass("Copying");
     bool settled = false;
     for (int passes = 1; passes < kMostPasses && !settled; ++passes) settled = !pass("Catching up");
@@ -75,7 +75,7 @@ class Migration {
         deleted.push_back(id);
       } else if (names.contains(repo.full_name())) {
         throw Error(ErrorCode::exists,
-                    "the destination has another repository called " + quoted(repo.full_name()))
+                    "the destination has another repository called " + in_quotes(repo.full_name()))
             .hint("Rename or delete one of the two. With --prune, the destination's is deleted.");
       } else if (tenants_.contains(repo.tenant)) {
         kept_.insert(repo.full_name());

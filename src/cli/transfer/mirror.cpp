@@ -76,7 +76,7 @@ void Mirror::lock_repo(const std::string& id, const std::string& name) {
     return;
   }
   throw Error(ErrorCode::stale_ref,
-              concat("repository ", quoted(name), " has been written to at the destination"))
+              concat("repository ", in_quotes(name), " has been written to at the destination"))
       .hint("Pass --force to replace it with the source's copy, and lose those writes.");
 }
 
@@ -149,7 +149,7 @@ void Mirror::copy_database_rows() {
   source_.stream("SELECT name, t::text FROM branchly.policies t", {}, [&](const db::Row& row) {
     if (destination_.value("SELECT t::text FROM branchly.policies t WHERE name = $1", {row[0]}) == row[1])
       return;
-    throw Error(ErrorCode::exists, "the destination has another policy called " + quoted(row[0]))
+    throw Error(ErrorCode::exists, "the destination has another policy called " + in_quotes(row[0]))
         .hint("Drop it there, or make the two the same.");
   });
   commit();

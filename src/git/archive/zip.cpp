@@ -45,7 +45,7 @@ ZipWriter::ZipWriter(std::string& out, uint64_t time, Bytes comment)
 
 void ZipWriter::add(const ArchiveEntry& entry) {
   if (entry.path.size() > kMostInShortField)
-    fail_invalid("path " + quoted(entry.path) + " is too long for a zip file");
+    fail_invalid("path " + in_quotes(entry.path) + " is too long for a zip file");
   std::string stream;
   if (is_regular(entry.mode)) append_deflated(stream, entry.content);
   const bool deflated = !stream.empty() && raw_deflate(stream).size() < entry.content.size();

@@ -33,7 +33,7 @@ void CommitTree::put(Bytes path, const TreeItem& item) {
   }
   RepoPath::parse_file(path);
   if (const char* problem = entry_name_problem(path.substr(path.rfind('/') + 1), item.mode))
-    fail_invalid(concat("invalid path ", quoted(path), ": ", problem));
+    fail_invalid(concat("invalid path ", in_quotes(path), ": ", problem));
   place(path, item);
 }
 
@@ -59,7 +59,7 @@ void CommitTree::remove(Bytes path) {
 TreeItem CommitTree::existing(Bytes path) {
   if (path.empty()) return {FileMode::directory, editor_->write()};
   const TreeItem item = editor_->get(path);
-  if (!item) fail_invalid(concat("path ", quoted(path), " is not in the commit"));
+  if (!item) fail_invalid(concat("path ", in_quotes(path), " is not in the commit"));
   if (item.id) return item;
   // A directory has no id until its changes are written.
   editor_->write();

@@ -112,7 +112,7 @@ DateFormat parse_date_format(Bytes name) {
   if (name == "raw-permissive") return DateFormat::raw_permissive;
   if (name == "rfc2822") return DateFormat::rfc2822;
   if (name == "now") return DateFormat::now;
-  fail_invalid("unknown date format " + quoted(name));
+  fail_invalid("unknown date format " + in_quotes(name));
 }
 
 std::string stored_identity(Bytes line, DateFormat format, int64_t now) {
@@ -120,12 +120,12 @@ std::string stored_identity(Bytes line, DateFormat format, int64_t now) {
   const size_t close = open == Bytes::npos ? open : line.find_first_of("<>", open + 1);
   if (close == Bytes::npos || line[open] != '<' || (open > 0 && line[open - 1] != ' ') ||
       !line.substr(close).starts_with("> ")) {
-    fail_invalid(R"(expected "Name <email> date", found )" + quoted(line));
+    fail_invalid(R"(expected "Name <email> date", found )" + in_quotes(line));
   }
   const Bytes given = line.substr(close + 2);
   const auto date = raw_date(given, format, now);
   if (!date) {
-    throw Error(ErrorCode::invalid, "invalid date " + quoted(given))
+    throw Error(ErrorCode::invalid, "invalid date " + in_quotes(given))
         .hint(
             R"(Dates look like "1700000000 +0100", unless "feature date-format=..." names another format.)");
   }

@@ -9,7 +9,7 @@ namespace {
 constexpr uint64_t kBatchBytes = 16 * kMegabyte;
 
 [[noreturn]] void fail_wrong_type(const ObjectName& name, ObjectType actual, ObjectType expected) {
-  fail_invalid(concat(quoted(name.text), " is a ", type_name(actual), ", not a ", type_name(expected)));
+  fail_invalid(concat(in_quotes(name.text), " is a ", type_name(actual), ", not a ", type_name(expected)));
 }
 
 }  // namespace
@@ -29,7 +29,7 @@ Importer::Typed Importer::find(const ObjectName& name) {
     return marked->second;
   }
   if (const auto named = branches_.find(name.text); named != branches_.end()) {
-    if (!named->second.tip) fail_invalid(concat("branch ", quoted(name.text), " has no commit"));
+    if (!named->second.tip) fail_invalid(concat("branch ", in_quotes(name.text), " has no commit"));
     return {named->second.tip, ObjectType::commit};
   }
   if (name.text.ends_with("^0")) {
@@ -65,8 +65,8 @@ ObjectId Importer::find_content(const Content& content, ObjectType type) {
   }
   const ObjectId id = ObjectId::parse(name.text, store_.format()).value_or(ObjectId());
   if (!id) {
-    throw Error(ErrorCode::invalid,
-                concat(quoted(name.text), " is neither a mark nor a ", format_name(store_.format()), " id"))
+    throw Error(ErrorCode::invalid, concat(in_quotes(name.text), " is neither a mark nor a ",
+                                           format_name(store_.format()), " id"))
         .hint(
             "A stream that names objects or submodules by id needs a repository of the same object format.");
   }
@@ -99,7 +99,7 @@ Importer::Branch& Importer::branch(Bytes name) {
 void Importer::start_from(Branch& branch, const ObjectName& start) {
   const auto named = branches_.find(start.text);
   if (named != branches_.end() && &named->second == &branch && !branch.tip) {
-    throw Error(ErrorCode::invalid, concat("branch ", quoted(start.text), " cannot start from itself"))
+    throw Error(ErrorCode::invalid, concat("branch ", in_quotes(start.text), " cannot start from itself"))
         .hint("Add ^0 to its name to carry on from where the repository has it.");
   }
   const ObjectId tip = is_zero_id(start)          ? ObjectId()

@@ -10,7 +10,7 @@ namespace {
 
 Mark parse_mark(Bytes text) {
   const auto number = text.starts_with(':') ? parse_decimal(text.substr(1)) : std::nullopt;
-  if (!number) fail_invalid("invalid mark " + quoted(text));
+  if (!number) fail_invalid("invalid mark " + in_quotes(text));
   return *number;
 }
 
@@ -26,7 +26,7 @@ FileMode parse_file_mode(Bytes text) {
   if (digits == "120000") return FileMode::symlink;
   if (digits == "160000") return FileMode::submodule;
   if (digits == "40000") return FileMode::directory;
-  fail_invalid("invalid file mode " + quoted(text));
+  fail_invalid("invalid file mode " + in_quotes(text));
 }
 
 // A path that runs to the end of the line. One that only looks quoted at its start is bare.
@@ -34,7 +34,7 @@ std::string last_path(Bytes text) {
   Bytes rest = text;
   auto path = take_c_quoted(rest);
   if (!path) return std::string(text);
-  if (!rest.empty()) fail_invalid("text follows the quoted path in " + quoted(text));
+  if (!rest.empty()) fail_invalid("text follows the quoted path in " + in_quotes(text));
   return std::move(*path);
 }
 
@@ -45,14 +45,14 @@ std::pair<std::string, std::string> two_paths(Bytes text) {
     source = text.substr(0, text.find(' '));
     rest = text.substr(source->size());
   }
-  if (!take_prefix(rest, " ") || rest.empty()) fail_invalid("expected two paths, found " + quoted(text));
+  if (!take_prefix(rest, " ") || rest.empty()) fail_invalid("expected two paths, found " + in_quotes(text));
   return {std::move(*source), last_path(rest)};
 }
 
 bool is_query(Bytes word) { return word == "ls" || word == "cat-blob" || word == "get-mark"; }
 
 [[noreturn]] void fail_unsupported(Bytes kind, Bytes word) {
-  throw Error(ErrorCode::unsupported, concat(kind, " ", quoted(word), " is not supported"))
+  throw Error(ErrorCode::unsupported, concat(kind, " ", in_quotes(word), " is not supported"))
       .hint("A stream must stand alone: it gets no replies, and reads and writes no files.");
 }
 
@@ -82,7 +82,7 @@ class Parser {
     // Options tune an importer, and by definition change nothing that it imports.
     if (line.empty() || word == "progress" || word == "option") return;
     if (is_query(word)) fail_unsupported("command", word);
-    fail_invalid("unknown command " + quoted(line));
+    fail_invalid("unknown command " + in_quotes(line));
   }
 
   void feature(Bytes argument) {

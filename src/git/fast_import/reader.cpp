@@ -53,8 +53,8 @@ std::optional<Bytes> Reader::take(Bytes prefix) {
 Bytes Reader::require(Bytes prefix) {
   if (const auto rest = take(prefix)) return *rest;
   const auto found = take_line();
-  fail_invalid(concat("expected ", quoted(trimmed(prefix)), ", found ",
-                      found ? quoted(*found) : "the end of the stream"));
+  fail_invalid(concat("expected ", in_quotes(trimmed(prefix)), ", found ",
+                      found ? in_quotes(*found) : "the end of the stream"));
 }
 
 bool Reader::take_exact(Bytes text) { return look_ahead() && line_ == text && take_line(); }
@@ -67,7 +67,7 @@ SharedBytes Reader::take_data() {
   } else if (const auto size = parse_decimal(argument)) {
     data = counted_data(*size);
   } else {
-    fail_invalid("invalid data length " + quoted(argument));
+    fail_invalid("invalid data length " + in_quotes(argument));
   }
   if (source_.window(offset_, 1).starts_with('\n')) {
     ++offset_;
@@ -101,7 +101,7 @@ SharedBytes Reader::delimited_data(const std::string& delimiter) {
     if (take_until(line, '\n') == delimiter) return SharedBytes(Bytes(data).substr(0, start));
     data_size_.check(data.size());
   }
-  fail_invalid("the stream ends before the delimiter " + quoted(delimiter));
+  fail_invalid("the stream ends before the delimiter " + in_quotes(delimiter));
 }
 
 }  // namespace branchly::fast_import

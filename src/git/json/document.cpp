@@ -19,20 +19,6 @@ constexpr size_t kMostValues = 1'000'000;
 constexpr size_t kDeepest = 1000;
 constexpr Bytes kBlanks = " \t\r\n";
 
-struct TextStream {
-  using Ch = char;
-  Ch Peek() const { return at < text.size() ? text[at] : '\0'; }
-  Ch Take() { return at < text.size() ? text[at++] : '\0'; }
-  size_t Tell() const { return at; }
-  // For parsing in place, which is not used.
-  static Ch* PutBegin() { return nullptr; }
-  static void Put(Ch /*unused*/) {}
-  static size_t PutEnd(Ch* /*unused*/) { return 0; }
-
-  Bytes text;
-  size_t at = 0;
-};
-
 std::array<uint64_t, 2> digest_of(Bytes canonical) {
   const XXH128_hash_t hash = XXH3_128bits(canonical.data(), canonical.size());
   return {hash.low64, hash.high64};
@@ -60,10 +46,24 @@ std::string canonical_number(Bytes text) {
 
 }  // namespace
 
+struct JsonText {
+  using Ch = char;
+  Ch Peek() const { return at < text.size() ? text[at] : '\0'; }
+  Ch Take() { return at < text.size() ? text[at++] : '\0'; }
+  size_t Tell() const { return at; }
+  // For parsing in place, which is not used.
+  static Ch* PutBegin() { return nullptr; }
+  static void Put(Ch /*unused*/) {}
+  static size_t PutEnd(Ch* /*unused*/) { return 0; }
+
+  Bytes text;
+  size_t at = 0;
+};
+
 // RapidJSON checks the syntax and reports tokens; the places between them are worked out here.
 class JsonDocument::Builder : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Builder> {
  public:
-  Builder(JsonDocument& document, TextStream& stream) : document_(document), stream_(stream) {}
+  Builder(JsonDocument& document, JsonText& stream) : document_(document), stream_(stream) {}
 
   bool Null() { return scalar("null"); }
   bool Bool(bool value) { return scalar(value ? "true" : "false"); }
@@ -173,7 +173,7 @@ class JsonDocument::Builder : public rapidjson::BaseReaderHandler<rapidjson::UTF
   }
 
   JsonDocument& document_;
-  TextStream& stream_;
+  JsonText& stream_;
   // How much of the text has been given to values.
   size_t done_ = 0;
   size_t label_start_ = 0;
@@ -182,7 +182,7 @@ class JsonDocument::Builder : public rapidjson::BaseReaderHandler<rapidjson::UTF
 };
 
 JsonDocument::JsonDocument(Bytes text) {
-  TextStream stream{text};
+  JsonText stream{text};
   Builder builder(*this, stream);
   rapidjson::Reader reader;
   const rapidjson::ParseResult result =

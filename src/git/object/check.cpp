@@ -9,7 +9,7 @@ namespace branchly {
 namespace {
 
 [[noreturn]] void fail_entry(Bytes name, Bytes problem) {
-  throw Error(ErrorCode::invalid, concat("invalid tree entry ", quoted(name), ": ", problem))
+  throw Error(ErrorCode::invalid, concat("invalid tree entry ", in_quotes(name), ": ", problem))
       .with("name", name);
 }
 

@@ -66,7 +66,7 @@ bool is_dot_gitmodules(Bytes name) {
 }
 
 [[noreturn]] void fail_path(Bytes path, Bytes problem) {
-  throw Error(ErrorCode::invalid, concat("invalid path ", quoted(path), ": ", problem))
+  throw Error(ErrorCode::invalid, concat("invalid path ", in_quotes(path), ": ", problem))
       .with("path", path)
       .hint("Give a path from the root of the repository, such as config/app.json.");
 }

@@ -23,7 +23,7 @@ Bytes without_edge_punctuation(Bytes text) {
 }
 
 [[noreturn]] void fail_person(Bytes person, Bytes problem) {
-  throw Error(ErrorCode::invalid, concat("invalid name and email ", quoted(person), ": ", problem))
+  throw Error(ErrorCode::invalid, concat("invalid name and email ", in_quotes(person), ": ", problem))
       .with("author", person)
       .hint("Write it as 'Name <email>'.");
 }

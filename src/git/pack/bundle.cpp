@@ -26,7 +26,8 @@ std::string read_line(ByteSource& source, uint64_t& offset) {
 ObjectId take_id(Bytes& line, ObjectFormat format) {
   const Bytes hex = take_until(line, ' ');
   const ObjectId id = ObjectId::parse(hex, format).value_or(ObjectId());
-  if (!id) fail_invalid(concat("malformed bundle: ", quoted(hex), " is not a ", format_name(format), " id"));
+  if (!id)
+    fail_invalid(concat("malformed bundle: ", in_quotes(hex), " is not a ", format_name(format), " id"));
   return id;
 }
 
@@ -47,7 +48,7 @@ std::pair<BundleHeader, uint64_t> read_bundle_header(ByteSource& source) {
     takes_capabilities &= line.starts_with('@');
     if (takes_capabilities) {
       const auto format = take_prefix(line, "@object-format=") ? parse_format(line) : std::nullopt;
-      if (!format) fail_invalid("the bundle needs a capability that Branchly lacks: " + quoted(text));
+      if (!format) fail_invalid("the bundle needs a capability that Branchly lacks: " + in_quotes(text));
       header.format = *format;
     } else if (take_prefix(line, "-")) {
       header.prerequisites.push_back(take_id(line, header.format));

@@ -16,7 +16,7 @@ constexpr uint64_t kShortestEntry = 9;
 constexpr uint64_t kPushBytesPerEntry = 128;
 constexpr uint64_t kEntriesAlwaysAllowed = 1'000'000;
 // Inflated deltas kept from the first pass, so that the second need not inflate them again.
-constexpr size_t kKeptDeltaBytes = 24 * kMegabyte;
+constexpr size_t kKeptInflatedBytes = 24 * kMegabyte;
 // Bases kept for deltas still to come. Past this, the oldest are dropped and built again when needed.
 constexpr size_t kKeptBaseBytes = 48 * kMegabyte;
 
@@ -111,7 +111,7 @@ class Indexer {
         entry.base = rank_at(entry.offset - header.base_distance);
         node.next = std::exchange(nodes_[entry.base].first_delta, rank);
       }
-      if (!header.type && (kept += content.size() + 32) <= kKeptDeltaBytes)
+      if (!header.type && (kept += content.size() + 32) <= kKeptInflatedBytes)
         node.kept_delta = std::move(content);
       out_.entries.push_back(entry);
       nodes_.push_back(std::move(node));

@@ -8,7 +8,7 @@
 namespace branchly {
 namespace {
 
-constexpr size_t kPiece = 256 << 10;
+constexpr size_t kOutputPiece = 256 << 10;
 
 }  // namespace
 
@@ -92,9 +92,9 @@ bool PackWriter::next(std::string& out) {
     append_pack_header(out, static_cast<uint32_t>(order_.size()));
     stage_ = Stage::writing;
   }
-  while (stage_ == Stage::writing && out.size() - start < kPiece) {
+  while (stage_ == Stage::writing && out.size() - start < kOutputPiece) {
     if (source_at_ < source_end_) {
-      const uint64_t end = std::min(source_end_, source_at_ + kPiece);
+      const uint64_t end = std::min(source_end_, source_at_ + kOutputPiece);
       source_->copy(std::exchange(source_at_, end), end, [&](Bytes piece) { out += piece; });
     } else if (begun_ < order_.size()) {
       begin_entry(order_[begun_++], written_ + out.size() - start, out);

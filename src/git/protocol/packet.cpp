@@ -21,7 +21,7 @@ void fail_request(Bytes problem) { fail_invalid(concat("malformed Git request: "
 
 ObjectId parse_request_id(Bytes hex, ObjectFormat format) {
   const auto id = ObjectId::parse(hex, format);
-  if (!id) fail_request(concat(quoted(hex), " is not a ", format_name(format), " id"));
+  if (!id) fail_request(concat(in_quotes(hex), " is not a ", format_name(format), " id"));
   return *id;
 }
 
@@ -32,7 +32,7 @@ PacketReader::Kind PacketReader::next() {
   const std::string raw = from_hex(digits).value_or("");
   const size_t length = raw.size() == 2 ? load_big_endian<2>(raw.data()) : SIZE_MAX;
   if (length == 2 || length == 3 || length > kLongestPacket)
-    fail_request(quoted(digits) + " is no packet length");
+    fail_request(in_quotes(digits) + " is no packet length");
   if (length < kLengthSize) {
     offset_ += kLengthSize;
     return length == 0 ? Kind::flush : Kind::delimiter;

@@ -10,7 +10,7 @@ using Kind = PacketReader::Kind;
 
 uint64_t number_in(Bytes text) {
   const auto number = parse_decimal(text);
-  if (!number) fail_request(quoted(text) + " is not a number");
+  if (!number) fail_request(in_quotes(text) + " is not a number");
   return *number;
 }
 
@@ -34,7 +34,7 @@ void narrow_filter(ObjectFilter& filter, Bytes spec) {
       filter.depth = std::min(filter.depth, size_in(part));
     } else {
       fail_invalid(
-          concat("the filter ", quoted(whole), " is not supported: use blob:none, blob:limit or tree"));
+          concat("the filter ", in_quotes(whole), " is not supported: use blob:none, blob:limit or tree"));
     }
   } while (!spec.empty());
 }
@@ -84,7 +84,7 @@ void take_fetch_line(FetchRequest& fetch, Bytes line, ObjectFormat format) {
   } else if (line == "wait-for-done") {
     fetch.may_finish_early = false;
   } else if (!take_switch(fetch, line)) {
-    fail_request("unexpected line " + quoted(line));
+    fail_request("unexpected line " + in_quotes(line));
   }
 }
 
@@ -105,7 +105,7 @@ void take_list_line(ListRefsRequest& list, Bytes line) {
   } else if (line == "symrefs" || line == "peel" || line == "unborn") {
     (line == "symrefs" ? list.symrefs : line == "peel" ? list.peel : list.unborn) = true;
   } else {
-    fail_request("unexpected line " + quoted(line));
+    fail_request("unexpected line " + in_quotes(line));
   }
 }
 
@@ -122,7 +122,7 @@ UploadRequest parse_version_2(PacketReader& reader, ObjectFormat format) {
     while (has_argument()) take_list_line(list, reader.line());
     return list;
   }
-  if (command != "fetch") fail_request("unknown command " + quoted(command));
+  if (command != "fetch") fail_request("unknown command " + in_quotes(command));
   FetchRequest fetch;
   fetch.version_2 = fetch.may_finish_early = true;
   fetch.sideband = Sideband::Size::large;

@@ -52,7 +52,7 @@ TreeEditor::Directory* TreeEditor::descend(Bytes& path, bool create) {
     if (item && !item.is_directory()) {
       const Bytes file = whole.substr(0, whole.size() - path.size() - 1);
       throw Error(ErrorCode::invalid,
-                  concat("cannot write ", quoted(whole), ": ", quoted(file), " is a file"))
+                  concat("cannot write ", in_quotes(whole), ": ", in_quotes(file), " is a file"))
           .with("path", whole)
           .hint("Delete the file in the same commit to replace it with a directory.");
     }

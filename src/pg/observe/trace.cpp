@@ -154,7 +154,7 @@ void append_to_trace_file(std::string line) {
     complained = false;
   } else if (!std::exchange(complained, true)) {
     const std::string reason = strerror(errno);
-    write_to_log(concat("branchly could not write spans to ", quoted(switches.trace_file), ": ", reason));
+    write_to_log(concat("branchly could not write spans to ", in_quotes(switches.trace_file), ": ", reason));
   }
 }
 

@@ -216,7 +216,7 @@ ApproximateDate parse_approximate_date(RepoHost& host, Bytes text, Bytes now) {
                                      zone / 100 * 3600 + zone % 100 * 60);
   } catch (const Error& error) {
     if (error.code() != ErrorCode::invalid) throw;
-    throw Error(ErrorCode::invalid, concat("cannot read the date ", quoted(text), ": ", error.what()))
+    throw Error(ErrorCode::invalid, concat("cannot read the date ", in_quotes(text), ": ", error.what()))
         .hint("Write it like jan~2012, 20~jan~2012, 2012-01-20~, yesterday~ or 2~weeks~ago.");
   }
 }

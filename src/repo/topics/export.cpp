@@ -97,7 +97,7 @@ ObjectId export_topic(Repository& repo, const std::string& name, const RefName& 
   }
   TopicStack stack(repo);
   if (stack.is_stale(name)) {
-    throw Error(ErrorCode::stale_ref, concat("patch ", quoted(name), " is behind its dependencies"))
+    throw Error(ErrorCode::stale_ref, concat("patch ", in_quotes(name), " is behind its dependencies"))
         .with("topic", name)
         .hint("Call branchly_topic_update first.");
   }

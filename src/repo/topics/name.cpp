@@ -68,7 +68,7 @@ std::optional<TopicName> parse_topic_name(Bytes full_name) {
 std::string make_topic_name(Bytes address, int64_t seconds, Bytes nickname) {
   if (!is_address(address) || ref_name_problem(concat(kTopicBasePrefix, address)) != nullptr) {
     throw Error(ErrorCode::invalid,
-                concat("the address ", quoted(address), " cannot be part of a patch's name"))
+                concat("the address ", in_quotes(address), " cannot be part of a patch's name"))
         .hint("Pass author => 'Name <user@example.com>'.");
   }
   const std::string date = format_topic_date(seconds);
@@ -77,7 +77,7 @@ std::string make_topic_name(Bytes address, int64_t seconds, Bytes nickname) {
   const char* problem = nickname_problem(nickname);
   if (problem == nullptr) problem = ref_name_problem(concat(kTopicBasePrefix, name));
   if (problem != nullptr) {
-    throw Error(ErrorCode::invalid, concat("invalid nickname ", quoted(nickname), ": ", problem))
+    throw Error(ErrorCode::invalid, concat("invalid nickname ", in_quotes(nickname), ": ", problem))
         .with("nickname", nickname);
   }
   return name;

@@ -128,7 +128,7 @@ std::vector<TopicChange> plan_removal(Repository& repo, TopicContents& contents,
   for (const std::string& name : contents.included) {
     if (accounted.contains(name) || !parse_topic_name(name)) continue;
     throw Error(ErrorCode::not_found,
-                concat("cannot take out patch ", quoted(name), ": its refs are missing"))
+                concat("cannot take out patch ", in_quotes(name), ": its refs are missing"))
         .with("topic", name)
         .hint("Find them with branchly_reflog, and put them back with branchly_update_ref.");
   }

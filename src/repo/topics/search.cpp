@@ -19,7 +19,7 @@ struct TopicSpec {
 };
 
 [[noreturn]] void fail_spec(Bytes spec, Bytes problem) {
-  throw Error(ErrorCode::invalid, concat("invalid patch name ", quoted(spec), ": ", problem))
+  throw Error(ErrorCode::invalid, concat("invalid patch name ", in_quotes(spec), ": ", problem))
       .with("topic", spec);
 }
 
@@ -90,7 +90,7 @@ bool is_marked_deleted(Repository& repo, const std::string& name) {
 }
 
 [[noreturn]] void fail_no_topic(Bytes spec) {
-  throw Error(ErrorCode::not_found, "no patch matches " + quoted(spec))
+  throw Error(ErrorCode::not_found, "no patch matches " + in_quotes(spec))
       .with("topic", spec)
       .hint("branchly_topics lists the patches.");
 }

@@ -8,7 +8,7 @@ namespace branchly {
 namespace {
 
 [[noreturn]] void fail_malformed(const std::string& name, Bytes problem) {
-  throw Error(ErrorCode::invalid, concat("patch ", quoted(name), " ", problem)).with("topic", name);
+  throw Error(ErrorCode::invalid, concat("patch ", in_quotes(name), " ", problem)).with("topic", name);
 }
 
 ObjectId held_commit(Repository& repo, const RefName& name) {
@@ -40,7 +40,7 @@ Topic& TopicStack::get(const std::string& name) {
   topic.flags = read_topic_lines(repo_, topic.tip, "flags");
   for (const std::string& flag : topic.flags) {
     if (flag != kDeletedFlag && (flag.front() < 'a' || flag.front() > 'z'))
-      fail_malformed(name, "has the unknown flag " + quoted(flag));
+      fail_malformed(name, "has the unknown flag " + in_quotes(flag));
   }
   TopicSet seen;
   for (const std::string& line : read_topic_lines(repo_, topic.tip, "deps")) {

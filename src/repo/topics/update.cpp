@@ -10,7 +10,7 @@ namespace {
 
 void require_live(const Topic& topic) {
   if (!topic.is_deleted()) return;
-  throw Error(ErrorCode::invalid, concat("patch ", quoted(topic.name), " is deleted"))
+  throw Error(ErrorCode::invalid, concat("patch ", in_quotes(topic.name), " is deleted"))
       .with("topic", topic.name)
       .hint("To bring it back, commit a .topbloke/flags without Deleted to its tip.");
 }
@@ -114,7 +114,7 @@ class TopicUpdater {
       return result;
     };
     try {
-      return resolver_.merged_tree({concat(verb, quoted(change.name)), change.name, change.source, run},
+      return resolver_.merged_tree({concat(verb, in_quotes(change.name)), change.name, change.source, run},
                                    held_);
     } catch (Error& error) {
       if (error.code() != ErrorCode::conflict) throw;
@@ -150,7 +150,7 @@ std::string create_topic(Repository& repo, Bytes nickname, const std::vector<std
   Topic topic{make_topic_name(topic_address(author),
                               static_cast<int64_t>(parse_signature(author).time.value_or(0)), nickname)};
   if (lock_ref(repo, topic_tip_ref(topic.name)) || lock_ref(repo, topic_base_ref(topic.name))) {
-    throw Error(ErrorCode::exists, concat("patch ", quoted(topic.name), " already exists"))
+    throw Error(ErrorCode::exists, concat("patch ", in_quotes(topic.name), " already exists"))
         .with("topic", topic.name);
   }
   if (deps.empty()) fail_invalid("a patch needs at least one dependency");
@@ -193,8 +193,8 @@ ObjectId edit_dependency(Repository& repo, const std::string& name, const Depend
   const bool was_listed = std::erase(topic.deps, edit.dep) != 0;
   if (was_listed != edit.remove) {
     throw Error(was_listed ? ErrorCode::exists : ErrorCode::not_found,
-                concat(quoted(edit.dep), was_listed ? " is already" : " is not",
-                       " a direct dependency of patch ", quoted(name)))
+                concat(in_quotes(edit.dep), was_listed ? " is already" : " is not",
+                       " a direct dependency of patch ", in_quotes(name)))
         .with("topic", name)
         .with("dep", edit.dep);
   }
@@ -205,7 +205,7 @@ ObjectId edit_dependency(Repository& repo, const std::string& name, const Depend
     // It throws if there is now a cycle.
     stack.below(name);
   } else if (topic.deps.empty()) {
-    throw Error(ErrorCode::invalid, concat("cannot remove the last dependency of patch ", quoted(name)))
+    throw Error(ErrorCode::invalid, concat("cannot remove the last dependency of patch ", in_quotes(name)))
         .with("topic", name)
         .hint("Add the one that replaces it first.");
   }

@@ -42,10 +42,10 @@ TEST(Error, KeepsAnyBytesInsideAJsonString) {
 }
 
 TEST(Error, QuotesAUsersTextOnOneShortValidLine) {
-  EXPECT_EQ(quoted("caf\xc3\xa9\n\"\xff"), "\"caf\xc3\xa9\\n\\\"\\377\"");
+  EXPECT_EQ(in_quotes("caf\xc3\xa9\n\"\xff"), "\"caf\xc3\xa9\\n\\\"\\377\"");
   std::string long_text = "x";
   for (int i = 0; i < 5000; ++i) long_text += "\xc3\xa9";
-  const std::string shown = branchly::quoted(long_text);
+  const std::string shown = branchly::in_quotes(long_text);
   EXPECT_LT(shown.size(), 400);
   EXPECT_TRUE(shown.ends_with("..."));
   EXPECT_TRUE(is_valid_text(shown));
