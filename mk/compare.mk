@@ -5,15 +5,15 @@ COMPARE_SOURCES := $(call find_files,test/compare,*.cpp)
 COMPARE_PROGRAMS := $(COMPARE_SOURCES:test/compare/%.cpp=build/compare/%)
 COMPARE_SUPPORT := $(call objects,release,$(addprefix test/support/,git.cpp process.cpp temp_dir.cpp))
 
-$(call objects,release,$(COMPARE_SOURCES)) $(COMPARE_SUPPORT): private OBJECT_FLAGS += -Itest
+$(call objects,release,$(COMPARE_SOURCES)) $(COMPARE_SUPPORT): private OBJECT_FLAGS += -Itest -isystem $(includedir)
 
 $(COMPARE_PROGRAMS): build/compare/%: build/release/test/compare/%.o $(COMPARE_SUPPORT) build/release/engine.a
 	$(call step,LINK) $(CXX) $(filter %.o,$^) $(filter %.a,$^) $(COMPARE_LIBS) $(ENGINE_LIBS) -o $@
 
 # This one goes through SQL. Integration tests run them all.
 build/compare/history_compare: build/release/test/support/pg/connection.o
-build/compare/history_compare: private COMPARE_LIBS := -lpqxx -lpq
-build/release/test/support/pg/connection.o: private OBJECT_FLAGS += -Itest
+build/compare/history_compare: private COMPARE_LIBS := -lpq
+build/release/test/support/pg/connection.o: private OBJECT_FLAGS += -Itest -isystem $(includedir)
 build/integration-tests: | $(COMPARE_PROGRAMS)
 
 .PHONY: compare

@@ -19,7 +19,7 @@ TEST_LDFLAGS := -no-pie
 # $(eval $(call test_program,NAME,FLAVOUR,SOURCES,ENGINE_FLAVOUR,LIBS)) gives build/NAME-tests.
 define test_program
 $(call precompile,$(2),test_headers,$(call test_objects,$(2),$(3)))
-$(call test_objects,$(2),$(3)): private OBJECT_FLAGS += -Itest
+$(call test_objects,$(2),$(3)): private OBJECT_FLAGS += -Itest -isystem $$(includedir)
 $(call record,build/$(1)-tests.list,$(call test_objects,$(2),$(3)))
 
 build/$(1)-tests: $(call test_objects,$(2),$(3)) build/$(4)/engine.a build/$(1)-tests.list
@@ -28,7 +28,7 @@ build/$(1)-tests: $(call test_objects,$(2),$(3)) build/$(4)/engine.a build/$(1)-
 endef
 
 $(eval $(call test_program,unit,sanitized,$(UNIT_SOURCES),sanitized))
-$(eval $(call test_program,integration,plain,$(INTEGRATION_SOURCES),release,-lpqxx -lpq))
+$(eval $(call test_program,integration,plain,$(INTEGRATION_SOURCES),release,-lpq))
 
 .PHONY: unit regress integration
 unit: build/unit-tests

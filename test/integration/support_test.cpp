@@ -28,7 +28,6 @@ TEST(TestConnection, ReportsEachFieldOfAnError) {
             (Row{"VC001", "it failed", R"({"a": 1})", "Try again."}));
   EXPECT_THAT(db.take_notices(), testing::ElementsAre(testing::HasSubstr("first")));
   EXPECT_EQ(db.sqlstate("SELECT 1"), "00000");
-  // libpqxx has exception classes of its own for many of these.
   for (const char* code : {"40001", "40P01", "42501", "42704", "53200", "54000", "57014", "0A000", "XX001"}) {
     EXPECT_EQ(db.sqlstate(std::string("DO $$ BEGIN RAISE SQLSTATE '") + code + "'; END $$"), code);
   }

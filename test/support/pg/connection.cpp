@@ -1,57 +1,37 @@
 #include "support/pg/connection.hpp"
 
-#include <algorithm>
-#include <pqxx/pqxx>
+#include <libpq-fe.h>
+
+#include <utility>
 
 #include "base/object_id.hpp"
 
 namespace branchly::test {
 namespace {
 
-constexpr pqxx::oid kByteaType = 17;
+constexpr Oid kByteaType = 17;
 
-// libpqxx drops an error's fields, and often its SQLSTATE. In libpq's verbose report a label starts each.
-std::string error_field(const std::string& report, const char* label) {
-  const std::string text = '\n' + report;
-  const std::string marker = concat("\n", label, ":  ");
-  size_t start = text.find(marker);
-  if (start == std::string::npos) return {};
-  start += marker.size();
-  size_t end = text.find_last_not_of('\n') + 1;
-  for (const char* next : {"\nLINE ", "\nDETAIL:  ", "\nHINT:  ", "\nQUERY:  ", "\nCONTEXT:  ",
-                           "\nSCHEMA NAME:  ", "\nLOCATION:  "}) {
-    end = std::min(end, text.find(next, start));
-  }
-  return text.substr(start, end - start);
+// Only an ERROR, which the connection survives, is a SqlError.
+[[noreturn]] void fail_query(PGconn* connection, const PGresult* result, const std::string& sql) {
+  const auto field = [&](int code) -> std::string {
+    const char* text = PQresultErrorField(result, code);
+    return text != nullptr ? text : "";
+  };
+  const std::string report = concat(PQerrorMessage(connection), "in: ", sql);
+  if (field(PG_DIAG_SEVERITY_NONLOCALIZED) != "ERROR") throw std::runtime_error(report);
+  SqlError error(report);
+  error.sqlstate = field(PG_DIAG_SQLSTATE);
+  error.message = field(PG_DIAG_MESSAGE_PRIMARY);
+  error.detail = field(PG_DIAG_MESSAGE_DETAIL);
+  error.hint = field(PG_DIAG_MESSAGE_HINT);
+  throw SqlError(error);
 }
 
-// Nothing unless the report is of an ERROR, which the connection survives.
-std::optional<SqlError> parse_error(const std::string& report, const std::string& sql) {
-  if (!report.starts_with("ERROR:  ")) return std::nullopt;
-  const std::string headline = error_field(report, "ERROR");
-  SqlError error(concat(report, "in: ", sql));
-  error.sqlstate = headline.substr(0, 5);
-  error.message = headline.substr(7);
-  error.detail = error_field(report, "DETAIL");
-  error.hint = error_field(report, "HINT");
-  return error;
+std::string field_value(const PGresult* result, int row, int column) {
+  if (PQgetisnull(result, row, column) != 0) return kNull;
+  const Bytes text(PQgetvalue(result, row, column), PQgetlength(result, row, column));
+  return PQftype(result, column) == kByteaType ? from_hex(text.substr(2)).value_or("") : std::string(text);
 }
-
-std::string field_value(const pqxx::field& field) {
-  if (field.is_null()) return kNull;
-  const Bytes text(field.c_str(), field.size());
-  return field.type() == kByteaType ? from_hex(text.substr(2)).value() : std::string(text);
-}
-
-struct NoticeCollector : pqxx::errorhandler {
-  using pqxx::errorhandler::errorhandler;
-  bool operator()(const char* message) noexcept override {
-    notices.emplace_back(message);
-    return false;
-  }
-
-  std::vector<std::string> notices;
-};
 
 }  // namespace
 
@@ -75,14 +55,20 @@ Parameter::Parameter(const std::vector<std::string>& elements) {
 }
 
 struct Connection::State {
-  explicit State(const std::string& conninfo) : connection(conninfo) {
-    connection.set_verbosity(pqxx::connection_base::verbose);
+  explicit State(const std::string& conninfo) : connection(PQconnectdb(conninfo.c_str()), PQfinish) {
+    if (PQstatus(connection.get()) != CONNECTION_OK)
+      throw std::runtime_error(PQerrorMessage(connection.get()));
+    PQsetErrorVerbosity(connection.get(), PQERRORS_VERBOSE);
+    PQsetNoticeProcessor(
+        connection.get(),
+        [](void* state, const char* notice) { static_cast<State*>(state)->notices.emplace_back(notice); },
+        this);
   }
 
-  pqxx::connection connection;
-  NoticeCollector collector{connection};
-  pqxx::nontransaction session{connection};
-  int pid = connection.backendpid();
+  std::unique_ptr<PGconn, void (*)(PGconn*)> connection;
+  std::unique_ptr<PGcancel, void (*)(PGcancel*)> canceller{PQgetCancel(connection.get()), PQfreeCancel};
+  int pid = PQbackendPID(connection.get());
+  std::vector<std::string> notices;
 };
 
 Connection::Connection(const std::string& conninfo) : state_(std::make_unique<State>(conninfo)) {}
@@ -91,26 +77,23 @@ Connection& Connection::operator=(Connection&&) noexcept = default;
 Connection::~Connection() = default;
 
 Rows Connection::query(const std::string& sql, const Parameters& parameters) {
-  // libpqxx would quietly open another.
-  if (!state_->connection.is_open()) throw std::runtime_error("the connection was lost before: " + sql);
   std::vector<const char*> values;
   values.reserve(parameters.size());
   for (const Parameter& parameter : parameters)
     values.push_back(parameter.text ? parameter.text->c_str() : nullptr);
 
-  pqxx::result result;
-  try {
-    result = values.empty() ? state_->session.exec(sql)
-                            : state_->session.exec_params(sql, pqxx::prepare::make_dynamic_params(values));
-  } catch (const pqxx::failure& cause) {
-    if (auto error = parse_error(cause.what(), sql)) throw SqlError(*error);
-    throw;
-  }
+  PGconn* connection = state_->connection.get();
+  const std::unique_ptr<PGresult, void (*)(PGresult*)> result(
+      values.empty() ? PQexec(connection, sql.c_str())
+                     : PQexecParams(connection, sql.c_str(), static_cast<int>(values.size()), nullptr,
+                                    values.data(), nullptr, nullptr, 0),
+      PQclear);
+  if (PQresultStatus(result.get()) == PGRES_FATAL_ERROR) fail_query(connection, result.get(), sql);
 
-  Rows rows;
-  for (const auto& fields : result) {
-    Row& row = rows.emplace_back();
-    for (const auto& field : fields) row.push_back(field_value(field));
+  Rows rows(PQntuples(result.get()));
+  for (int row = 0; row < PQntuples(result.get()); ++row) {
+    for (int column = 0; column < PQnfields(result.get()); ++column)
+      rows[row].push_back(field_value(result.get(), row, column));
   }
   return rows;
 }
@@ -140,11 +123,14 @@ Row Connection::only_column(Rows rows) {
   return values;
 }
 
-std::vector<std::string> Connection::take_notices() { return std::exchange(state_->collector.notices, {}); }
+std::vector<std::string> Connection::take_notices() { return std::exchange(state_->notices, {}); }
 
 int Connection::backend_pid() const { return state_->pid; }
 
-void Connection::cancel() { state_->connection.cancel_query(); }
+void Connection::cancel() {
+  char problem[256];
+  if (PQcancel(state_->canceller.get(), problem, sizeof problem) == 0) throw std::runtime_error(problem);
+}
 
 std::string quote_identifier(std::string_view name) {
   std::string identifier = "\"";
