@@ -20,6 +20,6 @@ CREATE FUNCTION branchly_delete_repo(repo text, confirm boolean) RETURNS void
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_delete_repo IS 'Deletes a repository with all of its history.';
 
-CREATE FUNCTION branchly_fork(repo text, new_repo text) RETURNS text
+CREATE FUNCTION branchly_fork(repo text, new_repo text, object_format text DEFAULT NULL) RETURNS text
   LANGUAGE c AS 'MODULE_PATHNAME';
-COMMENT ON FUNCTION branchly_fork IS 'Creates a repository with another''s history, sharing its packs within a tenant.';
+COMMENT ON FUNCTION branchly_fork IS 'Creates a repository with another''s history, converted if another object format is asked for.';

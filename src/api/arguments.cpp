@@ -59,7 +59,9 @@ RefName existing_tip(Repository& repo, Bytes full_name) {
 }  // namespace
 
 Arguments::Arguments(FunctionCallInfo info, Signatures& signatures) : info_(info), signatures_(signatures) {
-  if (signatures.function != info->flinfo->fn_oid)
+  // ALTER EXTENSION adds arguments to a function in place.
+  if (signatures.function != info->flinfo->fn_oid ||
+      signatures.arguments.size() != static_cast<size_t>(info->nargs))
     load_signatures(signatures, info->flinfo->fn_oid, info->nargs);
 }
 
@@ -111,6 +113,11 @@ size_t Arguments::choice(const char* name, std::initializer_list<Bytes> choices)
   std::string list;
   for (const Bytes each : choices) list += concat(list.empty() ? "" : ", ", "'", each, "'");
   fail_argument(name, "cannot be " + in_quotes(text(name)), "Use one of " + list + ".");
+}
+
+std::optional<ObjectFormat> Arguments::object_format() {
+  if (!has("object_format")) return std::nullopt;
+  return choice("object_format", {"sha256", "sha1"}) == 0 ? ObjectFormat::sha256 : ObjectFormat::sha1;
 }
 
 Bytes Arguments::name(const char* name) {

@@ -39,6 +39,9 @@ class Arguments {
   // The position of the argument's value among `choices`, or 0 if it is not given.
   size_t choice(const char* name, std::initializer_list<Bytes> choices);
 
+  // From "object_format".
+  std::optional<ObjectFormat> object_format();
+
   // Paths and ref names, which may be given as Git quotes them.
   Bytes name(const char* name);
   std::vector<std::string> names(const char* name) const;

@@ -87,7 +87,7 @@ pg::GrantScope Call::open_scope(const char* argument, Access access, pg::Session
   if (scope.find('/') != Bytes::npos)
     return open_session(repo_name(argument), access, intent).record().scope();
   if (intent != pg::Session::Intent::read) pg::require_writable();
-  pg::check_name_part(scope, "tenant");
+  pg::check_tenant_name(scope);
   pg::View view(pg::View::Kind::transaction);
   pg::require_tenant_access(view, scope, access);
   return {scope};

@@ -48,6 +48,10 @@ class Call : public Arguments {
   pg::RepoName repo_name(const char* argument = "repo");
   // Opens the repository that argument "repo" names. Access::read opens it for reading only.
   Repository& open_repo(Access access);
+  // For a push or an import.
+  Repository& open_repo_for_import() {
+    return open_session(repo_name(), Access::write, pg::Session::Intent::import).repo();
+  }
   pg::Session& open_session(const pg::RepoName& name, Access access, pg::Session::Intent intent);
   // For a call that concerns the tenant or the repository that `argument` names; the caller needs `access`.
   pg::GrantScope open_scope(const char* argument, Access access,

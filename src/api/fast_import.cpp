@@ -7,9 +7,9 @@
 namespace branchly::api {
 
 BRANCHLY_FUNCTION(branchly_fast_import, call) {
-  Repository& repo = call.open_repo(Access::write);
-  return Cell::number(
-      import_stream(repo, *pg::take_spooled(repo.settings().key, call.bytes("stream")), call.flag("force")));
+  Repository& repo = call.open_repo_for_import();
+  return Cell::number(import_stream(repo, *pg::take_spooled(repo.settings().key, call.bytes("stream")),
+                                    call.flag("force"), call.object_format()));
 }
 
 }  // namespace branchly::api

@@ -34,7 +34,7 @@ void change_grant(Call& call, Access access) {
   } else if (scope.tenant == pg::kAnyTenant) {
     pg::require_administrator(view);
   } else {
-    pg::check_name_part(scope.tenant, "tenant");
+    pg::check_tenant_name(scope.tenant);
     pg::require_tenant_access(view, scope.tenant, Access::admin);
   }
   pg::set_grant(role_argument(call), scope, access);

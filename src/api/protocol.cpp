@@ -23,7 +23,7 @@ BRANCHLY_FUNCTION(branchly_upload_pack, call) {
 }
 
 BRANCHLY_FUNCTION(branchly_receive_pack, call) {
-  Repository& repo = call.open_repo(Access::write);
+  Repository& repo = call.open_repo_for_import();
   return Cell::raw(receive_pack(repo, *pg::take_spooled(repo.settings().key, call.bytes("request"))));
 }
 

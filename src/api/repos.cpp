@@ -1,6 +1,7 @@
 // Functions that create, list, change and delete repositories.
 #include "api/call.hpp"
 #include "base/error.hpp"
+#include "pg/repo_options.hpp"
 #include "pg/settings.hpp"
 #include "pg/usage.hpp"
 #include "repo/fork.hpp"
@@ -9,11 +10,6 @@ namespace branchly::api {
 namespace {
 
 using Intent = pg::Session::Intent;
-
-std::optional<ObjectFormat> format_argument(Call& call) {
-  if (!call.has("object_format")) return std::nullopt;
-  return call.choice("object_format", {"sha256", "sha1"}) == 0 ? ObjectFormat::sha256 : ObjectFormat::sha1;
-}
 
 NameRules name_rules_argument(Call& call) {
   return static_cast<NameRules>(
@@ -43,7 +39,7 @@ void create(pg::RepoRecord record) {
 BRANCHLY_FUNCTION(branchly_create_repo, call) {
   pg::RepoRecord record{
       call.repo_name(),
-      {pg::random_key(), "main", format_argument(call), call.flag("json_merge"), name_rules_argument(call)}};
+      {pg::random_key(), "main", call.object_format(), call.flag("json_merge"), name_rules_argument(call)}};
   if (call.has("default_branch")) record.settings.default_branch = call.branch("default_branch").brief();
   if (call.has("description")) record.description = call.server_text("description");
 
@@ -53,10 +49,12 @@ BRANCHLY_FUNCTION(branchly_create_repo, call) {
   create(record);
   if (initial_commit) {
     Repository& repo = call.open_repo(Access::write);
-    commit(repo, {.branch = {RefName::parse(repo.head_ref())},
-                  .message = "Initial commit",
-                  .by = call.authorship(),
-                  .allow_empty = true});
+    const ObjectId first = commit(repo, {.branch = {RefName::parse(repo.head_ref())},
+                                         .message = "Initial commit",
+                                         .by = call.authorship(),
+                                         .allow_empty = true});
+    if (!call.has("object_format"))
+      pg::write_option(record.settings.key, pg::kPlaceholderOption, first.hex());
   }
   return Cell::raw(record.name.full());
 }
@@ -67,23 +65,26 @@ BRANCHLY_FUNCTION(branchly_fork, call) {
   record.name = call.repo_name("new_repo");
   record.settings.key = pg::random_key();
   record.settings.archived = false;
+  if (const auto format = call.object_format()) record.settings.format = format;
+  const bool converts = record.settings.format != parent.record().settings.format;
   // The parent may have refs that are older than its rules for names.
   const NameRules name_rules = std::exchange(record.settings.name_rules, NameRules::git);
   create(record);
 
   pg::Session& fork = call.open_session(record.name, Access::write, Intent::write);
-  if (record.name.tenant == parent.record().name.tenant) {
+  if (converts) {
+    copy_converted(parent.repo(), fork.repo());
+  } else if (record.name.tenant == parent.record().name.tenant) {
     while (!fork.adapter().share_packs(parent.adapter())) parent.view().refresh();
     if (!pg::find_repo(parent.view(), parent.record().settings.key))
       pg::fail_no_such_repo(parent.record().name);
     // The shared packs may be newer than the fork's own snapshot.
     fork.view().refresh();
-    copy_loose_objects(parent.repo(), fork.repo());
+    copy_beside_shared_packs(parent.repo(), fork.repo());
   } else {
-    copy_reachable_objects(parent.repo(), fork.repo());
+    copy_reachable(parent.repo(), fork.repo());
   }
-  fork.repo().check_size();
-  copy_refs(parent.repo(), fork.repo());
+
   if (name_rules != NameRules::git) {
     pg::update_repo(fork.view(), record.settings.key,
                     [&](pg::RepoRecord& row) { row.settings.name_rules = name_rules; });
@@ -95,7 +96,7 @@ BRANCHLY_FUNCTION(branchly_fork, call) {
 BRANCHLY_FUNCTION(branchly_repos, call) {
   Rows& rows = call.rows();
   std::optional<Bytes> tenant = call.optional_text("tenant");
-  if (tenant) pg::check_name_part(*tenant, "tenant");
+  if (tenant) pg::check_tenant_name(*tenant);
   if (!tenant && !pg::tenant_setting().empty()) tenant = pg::tenant_setting();
   pg::View view(pg::View::Kind::statement);
   for (const pg::RepoRecord& repo : pg::list_repos(view, tenant)) {

@@ -44,12 +44,12 @@ BRANCHLY_FUNCTION(branchly_feed, call) {
 }
 
 BRANCHLY_FUNCTION(branchly_unpack, call) {
-  Repository& repo = call.open_repo(Access::write);
+  Repository& repo = call.open_repo_for_import();
   return Cell::number(unpack(repo, *pg::take_spooled(repo.settings().key, call.bytes("pack"))));
 }
 
 BRANCHLY_FUNCTION(branchly_unbundle, call) {
-  Repository& repo = call.open_repo(Access::write);
+  Repository& repo = call.open_repo_for_import();
   return Cell::number(
       unbundle(repo, *pg::take_spooled(repo.settings().key, call.bytes("bundle")), call.flag("force")));
 }

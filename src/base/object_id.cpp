@@ -77,4 +77,9 @@ std::optional<ObjectId> ObjectId::parse(Bytes hex, ObjectFormat format) {
   return id;
 }
 
+std::string conversion_advice(ObjectFormat brought) {
+  return concat("branchly_fork(repo, new_repo, object_format => '", format_name(brought),
+                "') makes a converted copy. A new repository takes a history of either format.");
+}
+
 }  // namespace branchly

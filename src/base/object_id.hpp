@@ -16,6 +16,9 @@ constexpr size_t id_size(ObjectFormat format) { return format == ObjectFormat::s
 const char* format_name(ObjectFormat format);
 std::optional<ObjectFormat> parse_format(Bytes name);
 
+// The hint for someone who brings objects of this format to a repository of the other.
+std::string conversion_advice(ObjectFormat brought);
+
 // Numbered as in a pack.
 enum class ObjectType : uint8_t { commit = 1, tree = 2, blob = 3, tag = 4 };
 

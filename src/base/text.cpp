@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <numeric>
 
 namespace branchly {
 namespace {
@@ -150,6 +151,27 @@ Bytes trimmed(Bytes text) {
   const size_t first = text.find_first_not_of(kBlank);
   return first == Bytes::npos ? text.substr(0, 0)
                               : text.substr(first, text.find_last_not_of(kBlank) - first + 1);
+}
+
+std::optional<std::string> likely_meant(Bytes word, const std::vector<std::string>& choices) {
+  std::optional<std::string> best;
+  size_t fewest = 3;
+  for (const std::string& choice : choices) {
+    // For each start of the choice, the edits that lead to it from what has been read of the word.
+    std::vector<size_t> edits(choice.size() + 1);
+    std::iota(edits.begin(), edits.end(), 0);
+    for (const char c : word) {
+      size_t diagonal = edits[0]++;
+      for (size_t i = 1; i < edits.size(); ++i) {
+        const size_t replaced = diagonal + (ascii_lower(c) == choice[i - 1] ? 0 : 1);
+        diagonal = std::exchange(edits[i], std::min({replaced, edits[i] + 1, edits[i - 1] + 1}));
+      }
+    }
+    const size_t slips = !word.empty() && choice.starts_with(word) ? 0 : edits.back();
+    if (slips < fewest) best = choice;
+    fewest = std::min(fewest, slips);
+  }
+  return best;
 }
 
 }  // namespace branchly

@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "base/bytes.hpp"
 
@@ -39,6 +40,9 @@ std::optional<uint64_t> parse_decimal(Bytes digits);
 
 // Without spaces, tabs and line ends at either end.
 Bytes trimmed(Bytes text);
+
+// The choice that `word` is the start of, or is within two slips of typing from.
+std::optional<std::string> likely_meant(Bytes word, const std::vector<std::string>& choices);
 
 inline char ascii_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c + 32) : c; }
 

@@ -3,6 +3,8 @@
 #include <functional>
 #include <memory>
 
+#include "base/error.hpp"
+#include "base/text.hpp"
 #include "cli/report.hpp"
 #include "cli/serve/serve.hpp"
 #include "cli/transfer/commands.hpp"
@@ -67,9 +69,9 @@ void add_db_option(CLI::App& subcommand, std::string& conninfo) {
 
 void add_import(CLI::App& app, Command& command) {
   const auto options = std::make_shared<transfer::ImportOptions>();
-  CLI::App& sub =
-      *app.add_subcommand("import", "Load a Git bundle or a fast-import stream, in one transaction");
-  sub.add_option("FILE", options->file, "The bundle or stream; - is standard input")
+  CLI::App& sub = *app.add_subcommand(
+      "import", "Load a Git repository, a bundle or a fast-import stream, in one transaction");
+  sub.add_option("SOURCE", options->file, "A repository's folder, a bundle or a stream; - is standard input")
       ->type_name("")
       ->required();
   sub.add_option("REPO", options->repo, "TENANT/NAME; created if it does not exist")
@@ -81,6 +83,7 @@ void add_import(CLI::App& app, Command& command) {
       ->check(CLI::IsMember({"sha256", "sha1"}).description(""));
   sub.add_flag("--force", options->force, "Overwrite refs even if history is lost");
   sub.footer(R"(Examples:
+  branchly import ~/src/site acme/site
   git bundle create site.bundle --all && branchly import site.bundle acme/site
   find . -name '*,v' | cvs-fast-export | branchly import - acme/legacy
   git fast-export --all | branchly import --object-format sha256 - acme/site)");
@@ -117,6 +120,19 @@ Examples:
   sub.callback([&command, options] { command = [options] { return transfer::run_migrate(*options); }; });
 }
 
+// Throws, with the likeliest one, if there is none.
+const CLI::App& subcommand_named(const CLI::App& app, const std::string& word) {
+  std::vector<std::string> names;
+  for (const CLI::App* subcommand : app.get_subcommands({})) {
+    if (subcommand->get_name() == word) return *subcommand;
+    names.push_back(subcommand->get_name());
+  }
+  names.emplace_back("help");
+  const auto meant = likely_meant(word, names);
+  throw Error(ErrorCode::invalid, "there is no subcommand " + in_quotes(word))
+      .hint(meant ? concat("Did you mean \"branchly ", *meant, "\"?") : R"("branchly help" lists them.)");
+}
+
 int run(int argc, char** argv) {
   CLI::App app("Git inside PostgreSQL.", "branchly");
   app.require_subcommand(1);
@@ -126,6 +142,16 @@ int run(int argc, char** argv) {
   add_import(app, command);
   add_export(app, command);
   add_migrate(app, command);
+  app.footer(R"(Run "branchly help SUBCOMMAND" for its options and examples.)");
+
+  const std::vector<std::string> words(argv + 1, argv + argc);
+  if (!words.empty() && words.front() == "help") {
+    const std::string text =
+        words.size() == 1 ? app.help() : subcommand_named(app, words[1]).help("branchly");
+    std::fputs(text.c_str(), stdout);
+    return 0;
+  }
+  if (!words.empty() && !words.front().starts_with('-')) subcommand_named(app, words.front());
   CLI11_PARSE(app, argc, argv);
   return command();
 }

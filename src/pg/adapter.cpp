@@ -49,6 +49,7 @@ void PgAdapter::erase() {
   for (const char* table :
        {"objects", "refs", "reflog", "tag_log", "lineage", "usage", "rules", "rule_roles", "changes"})
     delete_rows(table, view_, {Cell::key(repo_)});
+  if (Table::exists("options")) delete_rows("options", view_, {Cell::key(repo_)});
   forget_writes(repo_);
 }
 

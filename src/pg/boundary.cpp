@@ -166,6 +166,16 @@ Datum enter(FunctionRef<Datum(std::string&)> work) {
   pg_unreachable();
 }
 
+void warn(const Error& warning) {
+  const char* message = server_string(warning.what());
+  const char* detail = server_string(warning.detail());
+  const char* hint = warning.hint().empty() ? nullptr : server_string(warning.hint());
+  guarded([&] {
+    ereport(WARNING, errmsg_internal("%s", message), errdetail_internal("%s", detail),
+            hint != nullptr ? errhint("%s", hint) : 0);
+  });
+}
+
 void with_savepoint(FunctionRef<void()> work) {
   const MemoryScope memory(CurrentMemoryContext);
   MemoryContext context = CurrentMemoryContext;

@@ -4,6 +4,7 @@
 
 #include <type_traits>
 
+#include "base/error.hpp"
 #include "base/function_ref.hpp"
 #include "pg/postgres.hpp"
 
@@ -40,6 +41,9 @@ void abandon(FunctionRef<void()> destroy) noexcept;
 // Runs C++ code for PostgreSQL, and raises what it throws as an error once every destructor has run.
 // `work` may name the repository that it opens, for the error's detail.
 Datum enter(FunctionRef<Datum(std::string& repo)> work);
+
+// Sends it to the client as a WARNING.
+void warn(const Error& warning);
 
 // Runs `work` under a savepoint, which is rolled back if it throws. The caller may catch what it threw,
 // a PgError included, and carry on.

@@ -3,17 +3,15 @@
 #include <algorithm>
 
 #include "base/error.hpp"
+#include "base/names.hpp"
 #include "pg/settings.hpp"
 
 namespace branchly::pg {
 
-void check_name_part(Bytes part, Bytes kind) {
-  const auto allowed = [](char c) {
-    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' || c == '-';
-  };
-  if (!part.empty() && part.size() <= 128 && std::all_of(part.begin(), part.end(), allowed)) return;
-  throw Error(ErrorCode::invalid, concat("invalid ", kind, " name ", in_quotes(part)))
-      .with("name", part)
+void check_tenant_name(Bytes name) {
+  if (is_tenant_name(name)) return;
+  throw Error(ErrorCode::invalid, "invalid tenant name " + in_quotes(name))
+      .with("name", name)
       .hint(R"(Use 1 to 128 letters, digits, "_" and "-", as in acme/site.)");
 }
 
@@ -25,8 +23,15 @@ RepoName RepoName::parse(Bytes text) {
         .hint("Write it as tenant/name, or set branchly.tenant.");
   }
   const Bytes tenant = has_tenant ? take_until(text, '/') : tenant_setting();
-  check_name_part(tenant, "tenant");
-  check_name_part(text, "repository");
+  check_tenant_name(tenant);
+  if (!is_repo_name(text)) {
+    throw Error(ErrorCode::invalid, "invalid repository name " + in_quotes(text))
+        .with("name", text)
+        .hint(
+            is_repo_name(without_dot_git(text))
+                ? R"(Leave out the final ".git", which belongs to the repository's URL.)"
+                : R"(Use 1 to 128 letters, digits, "_", "-" and ".", as in acme/site, but not "." or "..".)");
+  }
   return {std::string(tenant), std::string(text)};
 }
 

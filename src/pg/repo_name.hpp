@@ -16,7 +16,7 @@ struct RepoName {
   std::string name;
 };
 
-// Throws `invalid` unless `part` can name a tenant or a repository; `kind` says which.
-void check_name_part(Bytes part, Bytes kind);
+// Throws `invalid`.
+void check_tenant_name(Bytes name);
 
 }  // namespace branchly::pg

@@ -5,6 +5,7 @@
 #include "pg/encoding.hpp"
 #include "pg/feed.hpp"
 #include "pg/quotas.hpp"
+#include "pg/repo_options.hpp"
 #include "pg/rules.hpp"
 #include "pg/writers.hpp"
 #include "repo/ref_update.hpp"
@@ -26,11 +27,20 @@ void require_outside_hook() {
 View::Kind view_for(Intent intent) {
   if (intent == Intent::read) return View::Kind::statement;
   require_writable();
-  if (intent != Intent::write) require_outside_hook();
-  return intent == Intent::write ? View::Kind::transaction : View::Kind::latest;
+  if (intent == Intent::write || intent == Intent::import) return View::Kind::transaction;
+  require_outside_hook();
+  return View::Kind::latest;
 }
 
-RepoRecord open_record(View& view, RepoRecord found, Intent intent) {
+// While the default branch is still at it.
+ObjectId find_placeholder(View& view, const RepoSettings& repo) {
+  const auto hex = read_option(view, repo.key, kPlaceholderOption);
+  const auto head =
+      hex ? PgAdapter(view, repo.key).read_ref(concat(kBranchPrefix, repo.default_branch)) : std::nullopt;
+  return head && head->id.hex() == hex ? head->id : ObjectId();
+}
+
+RepoRecord open_record(View& view, RepoRecord found, Intent& intent) {
   const RepoName& name = found.name;
   if (found.format_version > kFormatVersion) {
     throw Error(ErrorCode::unsupported,
@@ -40,6 +50,11 @@ RepoRecord open_record(View& view, RepoRecord found, Intent intent) {
         .hint("Install a newer Branchly.");
   }
   if (intent == Intent::read) return found;
+  // A change of format must wait for the writers who go by the old one, and see what they wrote.
+  if (intent == Intent::import) {
+    intent = !is_in_hook() && find_placeholder(view, found.settings) ? Intent::exclusive : Intent::write;
+    if (intent == Intent::exclusive) view.see_latest();
+  }
   // The first writer decides the object format, so until then writers take turns.
   const RowLock mode = intent == Intent::exclusive                        ? RowLock::exclusive
                        : intent == Intent::write && found.settings.format ? RowLock::key_share
@@ -53,11 +68,22 @@ RepoRecord open_record(View& view, RepoRecord found, Intent intent) {
 }  // namespace
 
 Session::Session(const RepoName& name, Access access, Intent intent)
-    : view_(view_for(intent)),
-      record_(open_record(view_, find_permitted_repo(view_, name, access), intent)) {}
+    : intent_(intent),
+      view_(view_for(intent)),
+      record_(open_record(view_, find_permitted_repo(view_, name, access), intent_)) {}
 
 Session::Session(const RepoRecord& record, Instant patience)
-    : patience_(patience), view_(View::Kind::latest), record_(open_record(view_, record, Intent::maintain)) {}
+    : patience_(patience),
+      intent_(Intent::maintain),
+      view_(View::Kind::latest),
+      record_(open_record(view_, record, intent_)) {}
+
+ObjectId Session::placeholder() {
+  return intent_ == Intent::read || intent_ == Intent::exclusive ? find_placeholder(view_, repo_.settings())
+                                                                 : ObjectId();
+}
+
+void Session::forget_placeholder() { write_option(record_.settings.key, kPlaceholderOption, std::nullopt); }
 
 std::span<const RefRule> Session::rules() {
   return rules_ ? *rules_ : rules_.emplace(rules_for_caller(view_, record_.settings.key));

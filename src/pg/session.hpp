@@ -14,6 +14,8 @@ class Session final : public RepoHost {
     read,
     // Shares the repository with other writers, and keeps out whoever would prune or delete it.
     write,
+    // A write that brings in a history. If the repository holds only its placeholder, this is `exclusive`.
+    import,
     // Shares it with writers but not with other maintenance, and sees all that has committed.
     maintain,
     // Waits for every other writer, and sees all that they wrote.
@@ -33,6 +35,9 @@ class Session final : public RepoHost {
   void save(const RepoSettings& settings) override;
   std::string actor() override { return caller_name(view_); }
   Instant parse_time(Bytes text) override;
+  void warn(const Error& warning) override { pg::warn(warning); }
+  ObjectId placeholder() override;
+  void forget_placeholder() override;
   std::span<const RefRule> rules() override;
   bool run_hooks(HookEvent event, const RefUpdate& update) override;
   void publish(const ReflogEntry& entry) override;
@@ -42,6 +47,7 @@ class Session final : public RepoHost {
 
  private:
   Instant patience_ = 30'000'000;
+  Intent intent_;
   View view_;
   RepoRecord record_;
   std::optional<std::vector<RefRule>> rules_;

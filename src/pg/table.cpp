@@ -71,6 +71,10 @@ Table::Table(const char* name, Use use) {
   });
 }
 
+bool Table::exists(const char* name) {
+  return OidIsValid(guarded([&] { return get_relname_relid(name, get_namespace_oid("branchly", false)); }));
+}
+
 Table::~Table() {
   release([&] {
     if (new_row_ != nullptr) {

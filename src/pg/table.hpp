@@ -28,6 +28,9 @@ class Table {
   // What was written becomes visible to later scans.
   ~Table();
 
+  // False for a table of a later version than the installed SQL.
+  static bool exists(const char* name);
+
   // In the order of the table's columns.
   void insert(Cells row);
 

@@ -1,5 +1,8 @@
 #include "repo/advertise.hpp"
 
+#include "git/object/hash.hpp"
+#include "repo/placeholder.hpp"
+
 namespace branchly {
 namespace {
 
@@ -13,6 +16,14 @@ constexpr Bytes kPushCapabilities =
 // Every client can clone an empty repository that claims SHA-1.
 ObjectFormat fetch_format(const Repository& repo) {
   return repo.settings().format.value_or(ObjectFormat::sha1);
+}
+
+// Git pushes only in a format that is offered. So both always are: a repository that cannot take the second
+// can then say what to do. go-git rejects a repeated capability, but Git alone takes a tab for a separator,
+// so to every other client this is one capability that it does not know.
+std::string offer_other_than(ObjectFormat format) {
+  return concat("or\tobject-format=",
+                format_name(format == ObjectFormat::sha1 ? ObjectFormat::sha256 : ObjectFormat::sha1), " ");
 }
 
 std::string version_2_capabilities(const Repository& repo) {
@@ -35,17 +46,22 @@ std::string advertise(Repository& repo, Service service, int version) {
   out += kFlush;
   if (version == 1) append_line(out, "version 1");
 
-  // Offered both formats in this order, Git pushes either.
-  const bool either_format = !fetching && !repo.settings().format;
-  const ObjectFormat format = either_format ? ObjectFormat::sha256 : fetch_format(repo);
+  const bool takes_either = !fetching && (!repo.settings().format || lone_placeholder(repo));
+  const ObjectFormat format = takes_either ? ObjectFormat::sha1 : fetch_format(repo);
   const auto head = fetching ? repo.storage().read_ref(repo.head_ref()) : std::nullopt;
   std::string capabilities =
       concat(Bytes("\0", 1), fetching ? kFetchCapabilities : kPushCapabilities,
-             head ? " symref=HEAD:" + head->name : "", " object-format=", format_name(format),
-             either_format ? " object-format=sha1 " : " ", kAgent);
+             head ? " symref=HEAD:" + head->name : "", " object-format=", format_name(format), " ",
+             fetching ? "" : offer_other_than(format), kAgent);
   const auto append_ref = [&](const ObjectId& id, Bytes name) {
     append_line(out, concat(id.hex(format), " ", name, std::exchange(capabilities, {})));
   };
+  if (takes_either) {
+    // Libraries read only 40 digits, and a SHA-256 Git before 2.41 misreads the usual line of 40 zeros. Every
+    // client reads this one, which names an object that the server has, and no ref.
+    append_ref(empty_tree_id(format), ".have");
+    return out.append(kFlush);
+  }
   if (head) append_ref(head->id, "HEAD");
   repo.storage().list_refs("", [&](const Ref& ref) {
     append_ref(ref.id, ref.name);

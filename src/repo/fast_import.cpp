@@ -4,6 +4,7 @@
 #include "git/fast_import/importer.hpp"
 #include "git/object/hash.hpp"
 #include "repo/gc.hpp"
+#include "repo/placeholder.hpp"
 #include "repo/ref_update.hpp"
 #include "repo/revision.hpp"
 
@@ -54,9 +55,12 @@ class RepoImportHost final : public fast_import::ImportHost {
 
 }  // namespace
 
-size_t import_stream(Repository& repo, ByteSource& stream, bool force) {
+size_t import_stream(Repository& repo, ByteSource& stream, bool force, std::optional<ObjectFormat> format) {
   const Limits& limits = repo.objects().limits();
   limits.unpacked_size.check(stream.size());
+  // An empty stream leaves the format open.
+  std::optional<Arrival> arrival;
+  if (format || repo.settings().format) arrival.emplace(repo, format.value_or(repo.format()));
   RepoImportHost host(repo);
   fast_import::Importer importer(repo.objects(), host);
   fast_import::parse_stream(stream, limits, repo.storage().now() / 1'000'000, importer);
@@ -65,6 +69,9 @@ size_t import_stream(Repository& repo, ByteSource& stream, bool force) {
   std::vector<RefUpdate> updates;
   for (const auto& [name, id] : importer.refs()) {
     if (!is_scratch_branch(name)) updates.push_back({host.ref_name(name), {}, id, "fast-import"});
+  }
+  for (const RefUpdate& update : updates) {
+    if (arrival) arrival->make_way_for(update.name.full(), update.new_id);
   }
   // Deletions go first, since they may make room for a name.
   std::stable_partition(updates.begin(), updates.end(),

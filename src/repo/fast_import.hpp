@@ -7,7 +7,9 @@
 namespace branchly {
 
 // Stores the stream's objects, then sets its refs and returns how many it names. Unless `force`, a branch may
-// only move forward, and no ref may be deleted or otherwise replaced.
-size_t import_stream(Repository& repo, ByteSource& stream, bool force);
+// only move forward, and no ref may be deleted or otherwise replaced. A stream has no format of its own, so
+// it takes `format`, or else the repository's.
+size_t import_stream(Repository& repo, ByteSource& stream, bool force,
+                     std::optional<ObjectFormat> format = {});
 
 }  // namespace branchly

@@ -5,6 +5,7 @@
 #include "base/error.hpp"
 #include "git/pack/ingest.hpp"
 #include "git/protocol/push_request.hpp"
+#include "repo/placeholder.hpp"
 #include "repo/ref_update.hpp"
 
 namespace branchly {
@@ -50,10 +51,16 @@ class Push {
   }
 
   void take_pack() {
+    if (!push_.pack_offset && push_.format == repo_.settings().format.value_or(push_.format)) return;
+    Arrival arrival(repo_, push_.format);
     if (!push_.pack_offset) return;
-    repo_.accept_format(push_.format);
     ingest_pack(repo_.objects(), request_, *push_.pack_offset);
     repo_.check_size();
+    for (const PushCommand& command : push_.commands) arrival.make_way_for(command.ref, command.new_id);
+    // The client was not shown the placeholder, and takes its branch for a new one.
+    for (PushCommand& command : push_.commands) {
+      if (!command.old_id && command.ref == repo_.head_ref()) command.old_id = arrival.placeholder();
+    }
   }
 
   // Under one savepoint. If a command is refused, it gets the reason and none has any effect.

@@ -53,11 +53,12 @@ ObjectId try_update_ref(Repository& repo, const RefUpdate& update) {
   const Ref held = lock_ref(repo, update.name).value_or(Ref{});
   if (held.id != update.expected || held.id == update.new_id) return held.id;
   repo.require_open();
-  check_target(repo, update);
-  check_rules(repo, update);
+  const bool is_judged = !update.removes_placeholder;
+  if (is_judged) check_target(repo, update);
+  if (is_judged) check_rules(repo, update);
   // Hooks read the new commits through storage.
   if (update.new_id) repo.store(update.new_id);
-  if (repo.host().run_hooks(HookEvent::before_update, update) && held.id &&
+  if (is_judged && repo.host().run_hooks(HookEvent::before_update, update) && held.id &&
       lock_ref(repo, update.name).value_or(Ref{}).id != held.id) {
     throw Error(ErrorCode::refused, concat("a before_update hook itself moved ", update.name.describe()))
         .with("ref", update.name.full())

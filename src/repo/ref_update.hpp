@@ -17,6 +17,8 @@ struct RefUpdate {
   const Ref* renamed_from = nullptr;
   // For hooks.
   std::span<const std::string> push_options = {};
+  // This deletes the default branch and loses nothing, so no rule or before_update hook is asked.
+  bool removes_placeholder = false;
 };
 
 // Waits for the ref's other writers, keeps them out, and returns it as they left it.

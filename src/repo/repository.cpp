@@ -37,10 +37,14 @@ void Repository::accept_format(ObjectFormat format) {
                                            " objects, not ", format_name(format)))
         .with("expected", format_name(*settings_.format))
         .with("actual", format_name(format))
-        .hint(
-            "A repository created with initial_commit => false takes the format of the first history that it "
-            "gets.");
+        .hint(conversion_advice(format));
   }
+}
+
+void Repository::change_format(ObjectFormat format) {
+  forget_storage();
+  settings_.format.reset();
+  accept_format(format);
 }
 
 void Repository::store(const ObjectId& id) {

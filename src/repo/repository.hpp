@@ -1,6 +1,7 @@
 // One repository, open for one call.
 #pragma once
 
+#include "base/error.hpp"
 #include "git/history/commit_graph.hpp"
 
 namespace branchly {
@@ -44,6 +45,12 @@ class RepoHost {
   virtual std::string actor() = 0;
   // Throws `invalid`.
   virtual Instant parse_time(Bytes text) = 0;
+  // Tells the caller something that does not fail the call.
+  virtual void warn(const Error& /*warning*/) {}
+  // The automatic first commit, if this call may replace it: see repo/placeholder.hpp.
+  virtual ObjectId placeholder() { return {}; }
+  virtual void forget_placeholder() {}
+
   virtual std::span<const RefRule> rules() { return {}; }
   // Throws `refused`. False if there is no hook; one that ran may have written to the repository.
   virtual bool run_hooks(HookEvent /*event*/, const RefUpdate& /*update*/) { return false; }
@@ -83,6 +90,8 @@ class Repository {
   // Call before taking in objects of this format. Throws as above, or `invalid` if the repository has the
   // other.
   void accept_format(ObjectFormat format);
+  // For a repository that holds no object. References from graph() do not outlast it.
+  void change_format(ObjectFormat format);
   // Stores what was staged for `id`.
   void store(const ObjectId& id);
   // Stores a blob afresh, so that it is not pruned before a commit can use it.

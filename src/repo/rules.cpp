@@ -100,4 +100,11 @@ void check_rules(Repository& repo, const RefUpdate& update) {
   }
 }
 
+bool rules_admit_caller(Repository& repo, Bytes ref) {
+  const auto rules = repo.host().rules();
+  return std::all_of(rules.begin(), rules.end(), [&](const RefRule& rule) {
+    return rule.admits_caller || !matches_pattern(rule.pattern, ref);
+  });
+}
+
 }  // namespace branchly

@@ -6,6 +6,7 @@
 #include "git/pack/bundle.hpp"
 #include "git/pack/ingest.hpp"
 #include "git/pack/writer.hpp"
+#include "repo/placeholder.hpp"
 #include "repo/ref_update.hpp"
 #include "repo/revision.hpp"
 
@@ -95,7 +96,8 @@ std::unique_ptr<ChunkStream> export_objects(Repository& repo, const ExportReques
 
 uint32_t unpack(Repository& repo, ByteSource& pack) {
   repo.require_open();
-  if (!repo.settings().format) repo.accept_format(detect_pack_format(pack).value_or(repo.format()));
+  if (!repo.settings().format || lone_placeholder(repo))
+    const Arrival arrival(repo, detect_pack_format(pack).value_or(repo.format()));
   const uint32_t objects = ingest_pack(repo.objects(), pack);
   repo.check_size();
   return objects;
@@ -104,7 +106,7 @@ uint32_t unpack(Repository& repo, ByteSource& pack) {
 size_t unbundle(Repository& repo, ByteSource& bundle, bool force) {
   repo.objects().limits().push_size.check(bundle.size());
   const auto [header, pack_offset] = read_bundle_header(bundle);
-  repo.accept_format(header.format);
+  Arrival arrival(repo, header.format);
   check_prerequisites(repo, header);
 
   ObjectId head;
@@ -112,7 +114,8 @@ size_t unbundle(Repository& repo, ByteSource& bundle, bool force) {
   for (const auto& [name, id] : header.tips) {
     if (name == "HEAD") {
       head = id;
-    } else {
+    } else if (!name.starts_with("worktrees/") && !name.starts_with("main-worktree/")) {
+      // Those are the HEADs of linked work trees, which a clone leaves out too.
       updates.push_back({RefName::parse(name), {}, id, "unbundle"});
     }
   }
@@ -120,6 +123,7 @@ size_t unbundle(Repository& repo, ByteSource& bundle, bool force) {
 
   ingest_pack(repo.objects(), bundle, pack_offset);
   repo.check_size();
+  for (const RefUpdate& update : updates) arrival.make_way_for(update.name.full(), update.new_id);
   for (RefUpdate& update : updates) {
     if (!repo.objects().type_of(update.new_id)) {
       fail_invalid(concat("malformed bundle: it lacks the object of ", update.name.describe()));

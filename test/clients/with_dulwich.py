@@ -1,4 +1,4 @@
-"""with_dulwich.py URL TOKEN DIRECTORY: clones, commits pushed.txt, pushes, and prints the commit's id."""
+"""with_dulwich.py URL TOKEN DIRECTORY: clones unless DIRECTORY exists, commits pushed.txt, pushes, and prints the commit's id."""
 
 import pathlib
 import sys
@@ -6,7 +6,9 @@ import sys
 from dulwich import porcelain
 
 url, token, directory = sys.argv[1:]
-repo = porcelain.clone(url, directory, username="git", password=token)
+if not pathlib.Path(directory).exists():
+    porcelain.clone(url, directory, username="git", password=token)
+repo = porcelain.open_repo(directory)
 pathlib.Path(directory, "pushed.txt").write_text("pushed\n")
 repo.stage(["pushed.txt"])
 author = b"Test <test@example.com>"

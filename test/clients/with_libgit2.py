@@ -1,4 +1,4 @@
-"""with_libgit2.py URL TOKEN DIRECTORY: clones, commits pushed.txt, pushes, and prints the commit's id."""
+"""with_libgit2.py URL TOKEN DIRECTORY: clones unless DIRECTORY exists, commits pushed.txt, pushes, and prints the commit's id."""
 
 import pathlib
 import sys
@@ -7,7 +7,9 @@ import pygit2
 
 url, token, directory = sys.argv[1:]
 callbacks = pygit2.RemoteCallbacks(pygit2.UserPass("git", token))
-repo = pygit2.clone_repository(url, directory, callbacks=callbacks)
+if not pathlib.Path(directory).exists():
+    pygit2.clone_repository(url, directory, callbacks=callbacks)
+repo = pygit2.Repository(directory)
 pathlib.Path(directory, "pushed.txt").write_text("pushed\n")
 repo.index.add("pushed.txt")
 repo.index.write()

@@ -4,7 +4,7 @@
 SELECT format('lost or changed: %s(%s) returning %s', name, arguments, result) FROM earlier_functions AS earlier
 WHERE NOT EXISTS (
   SELECT FROM functions WHERE name = earlier.name AND required <= earlier.required
-    AND starts_with(arguments, earlier.arguments) AND starts_with(result, earlier.result));
+    AND starts_with(arguments, earlier.arguments) AND result = earlier.result);
 
 SELECT format('lost or changed: %s (%s)', name, columns) FROM earlier_relations AS earlier
 WHERE NOT EXISTS (SELECT FROM relations WHERE name = earlier.name AND starts_with(columns, earlier.columns));

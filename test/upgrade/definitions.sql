@@ -18,5 +18,9 @@ SELECT pg_get_indexdef(indexrelid) FROM tables JOIN pg_index ON indrelid = table
 UNION ALL
 SELECT concat_ws(' ', relname, conname, pg_get_constraintdef(pg_constraint.oid)) FROM tables JOIN pg_constraint ON conrelid = tables.oid
 UNION ALL
+SELECT concat_ws(' ', evtname, evtevent, evtfoid::regproc, evtenabled, evttags) FROM pg_event_trigger
+UNION ALL
+SELECT concat_ws(' ', pg_describe_object(classoid, objoid, objsubid), initprivs) FROM pg_init_privs WHERE privtype = 'e'
+UNION ALL
 SELECT pg_policies::text FROM pg_policies WHERE schemaname = 'branchly'
 ORDER BY 1;

@@ -1,10 +1,6 @@
 -- Before the upgrade: records the functions, the columns, the rows and the answers to fill.sql's questions.
 -- The record is in the database, so that it goes along with a dump.
 
-CREATE VIEW members AS
-SELECT classid, objid FROM pg_depend
-WHERE deptype = 'e' AND refobjid = (SELECT oid FROM pg_extension WHERE extname = 'branchly');
-
 -- Each list ends in a comma, so that a longer one starts with the shorter.
 CREATE VIEW functions AS
 SELECT pronamespace::regnamespace || '.' || proname AS name, pronargs - pronargdefaults AS required,

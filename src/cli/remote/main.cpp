@@ -6,7 +6,10 @@
 #include <cstdio>
 
 #include "base/error.hpp"
+#include "base/names.hpp"
+#include "base/object_id.hpp"
 #include "cli/db/connection.hpp"
+#include "cli/local/git.hpp"
 #include "cli/remote/channel.hpp"
 #include "cli/report.hpp"
 
@@ -35,9 +38,21 @@ Address parse_address(Bytes text) {
     throw Error(ErrorCode::invalid, "the URL names no repository")
         .hint("End it with #tenant/name, as in branchly::postgresql://host/db#acme/site.");
   }
-  Bytes repo = text.substr(mark + 1);
-  if (repo.ends_with(".git")) repo.remove_suffix(4);
+  const Bytes repo = without_dot_git(text.substr(mark + 1));
   return {std::string(text.substr(0, mark == Bytes::npos ? 0 : mark)), std::string(repo)};
+}
+
+// Git would refuse by itself to push between formats, and could name no way out.
+void require_same_format(Bytes advertisement) {
+  const Bytes first_ref = take_packet(advertisement);
+  const auto local = parse_format(ask_git({"rev-parse", "--show-object-format"}).value_or(""));
+  const Bytes id = first_ref.substr(0, first_ref.find(' '));
+  // A repository that takes either format lists no ref, and this line instead.
+  if (!local || ObjectId::parse(id, *local) || first_ref.substr(id.size()).starts_with(" .have")) return;
+  throw Error(ErrorCode::invalid,
+              concat("the repository holds ", local == ObjectFormat::sha1 ? "sha256" : "sha1",
+                     " objects, not ", format_name(*local)))
+      .hint(conversion_advice(*local));
 }
 
 // Accepts the connection, unless the database refuses, and sends the advertisement less HTTP's preamble.
@@ -47,6 +62,7 @@ void advertise(db::Connection& database, const std::string& repo, Bytes service,
       database.value("SELECT branchly_advertise($1, $2, $3)", {repo, service, protocol}).value_or("");
   Bytes rest = body;
   const bool has_preamble = take_packet(rest).starts_with("# service=") && take_prefix(rest, kFlushPacket);
+  if (service == "git-receive-pack") require_same_format(rest);
   send("\n");
   send(has_preamble ? rest : Bytes(body));
 }

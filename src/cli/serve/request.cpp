@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/names.hpp"
 #include "base/text.hpp"
 #include "base/trace_context.hpp"
 #include "cli/serve/refusal.hpp"
@@ -13,12 +14,6 @@ std::string lowered(Bytes text) {
   std::string lower(trimmed(text));
   std::ranges::transform(lower, lower.begin(), ascii_lower);
   return lower;
-}
-
-bool is_name_part(Bytes part) {
-  return !part.empty() && part.size() <= 128 && std::ranges::all_of(part, [](char c) {
-    return (ascii_lower(c) >= 'a' && ascii_lower(c) <= 'z') || (c >= '0' && c <= '9') || c == '_' || c == '-';
-  });
 }
 
 std::optional<Service> service_named(Bytes name) {
@@ -86,10 +81,9 @@ GitRequest parse_git_request(const RequestHead& head) {
   Bytes rest = head.path;
   take_prefix(rest, "/");
   request.tenant = take_until(rest, '/');
-  request.name = take_until(rest, '/');
-  if (request.name.ends_with(".git")) request.name.resize(request.name.size() - 4);
+  request.name = without_dot_git(take_until(rest, '/'));
   request.advertisement = rest == "info/refs";
-  if (!is_name_part(request.tenant) || !is_name_part(request.name) ||
+  if (!is_tenant_name(request.tenant) || !is_repo_name(request.name) ||
       !(request.advertisement || service_named(rest))) {
     throw Refusal(Status::not_found, "not found; Git clients reach a repository at /TENANT/NAME.git");
   }

@@ -18,6 +18,13 @@ constexpr const char* kForgetSession =
 constexpr const char* kBadCredentials = "the credentials are wrong, expired or revoked";
 constexpr const char* kNoCredentials = "credentials are required";
 
+// Tools written for GitHub send a token as the user name, with a filler or nothing for the password.
+const std::optional<std::string>& token_in(const Credentials& credentials) {
+  const auto is_token = [](const auto& text) { return text && text->starts_with("bly_"); };
+  return is_token(credentials.username) && !is_token(credentials.password) ? credentials.username
+                                                                           : credentials.password;
+}
+
 bool uses_tokens(const Gateway& gateway) { return !gateway.options.no_auth && gateway.auth_function.empty(); }
 
 }  // namespace
@@ -75,7 +82,7 @@ void Transaction::commit() { end("COMMIT"); }
 void Transaction::end(Bytes command) { lease_->script(concat(command, kForgetSession)); }
 
 void Transaction::use_token(const Gateway& gateway, const GitRequest& request) {
-  if (lease_->value(gateway.select("branchly_use_token($1)::text"), {request.credentials.password}) !=
+  if (lease_->value(gateway.select("branchly_use_token($1)::text"), {token_in(request.credentials)}) !=
       "true") {
     throw Refusal(Status::unauthorized, kBadCredentials);
   }

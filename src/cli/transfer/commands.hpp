@@ -8,7 +8,7 @@ namespace branchly::cli::transfer {
 
 struct ImportOptions {
   std::string db;
-  // "-" is standard input.
+  // A file or a repository's folder; "-" is standard input.
   std::string file;
   std::string repo;
   std::optional<std::string> object_format;

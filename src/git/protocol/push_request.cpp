@@ -5,6 +5,10 @@
 namespace branchly {
 namespace {
 
+ObjectFormat format_of(Bytes hex) {
+  return hex.size() == 2 * id_size(ObjectFormat::sha256) ? ObjectFormat::sha256 : ObjectFormat::sha1;
+}
+
 // Returns whether push options follow the commands.
 bool take_push_capabilities(PushRequest& push, Bytes words) {
   bool has_options = false;
@@ -32,10 +36,11 @@ PushRequest parse_push_request(ByteSource& request) {
     if (line.starts_with("shallow ")) continue;
     has_options |= take_push_capabilities(push, capabilities);
     const Bytes old_hex = take_until(line, ' ');
-    if (push.commands.empty() && old_hex.size() == 2 * id_size(ObjectFormat::sha256))
-      push.format = ObjectFormat::sha256;
-    const ObjectId old_id = parse_request_id(old_hex, push.format);
-    const ObjectId new_id = parse_request_id(take_until(line, ' '), push.format);
+    const Bytes new_hex = take_until(line, ' ');
+    if (push.commands.empty()) push.format = format_of(new_hex);
+    // A client of the other format repeats the old id as it was advertised, and is owed a report.
+    const ObjectId old_id = parse_request_id(old_hex, format_of(old_hex));
+    const ObjectId new_id = parse_request_id(new_hex, push.format);
     push.commands.push_back({std::string(line), old_id, new_id});
     has_pack |= static_cast<bool>(new_id);
   }

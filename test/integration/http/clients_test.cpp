@@ -1,5 +1,8 @@
-// Other implementations of Git. Each clones with a token, commits pushed.txt and pushes.
+// Other implementations of Git. Each clones with a token, commits pushed.txt and pushes;
+// and then pushes that history to new repositories.
 #include <gtest/gtest.h>
+
+#include <filesystem>
 
 #include "support/pg/gateway.hpp"
 
@@ -29,6 +32,16 @@ class HttpClient : public testing::Test, public Served {
               local.git({"rev-parse", "v1", "HEAD"}));
     EXPECT_EQ(db.value("SELECT branchly_resolve('acme/site', 'main')"), pushed);
     EXPECT_EQ(db.value("SELECT branchly_read_text('acme/site', 'pushed.txt')"), "pushed\n");
+
+    for (const std::string initial_commit : {"true", "false"}) {
+      const std::string repo = db.value("SELECT branchly_create_repo($1, initial_commit => $2)",
+                                        "acme/new." + initial_commit, initial_commit);
+      local.git(
+          {"-C", scratch / "copy", "remote", "set-url", "origin", command.end()[-3] = guarded.url(repo)});
+      local.git({"-C", scratch / "copy", "reset", "--hard", "HEAD~"});
+      const std::string first = without_final_newlines(output_of(command, {"", env}));
+      EXPECT_EQ(db.value("SELECT branchly_resolve($1)", repo), first) << repo;
+    }
   }
 
   TempDir scratch;
@@ -38,6 +51,18 @@ class HttpClient : public testing::Test, public Served {
 TEST_F(HttpClient, Libgit2) { expect_round_trip({"/usr/bin/python3", "test/clients/with_libgit2.py"}); }
 
 TEST_F(HttpClient, Dulwich) { expect_round_trip({"/usr/bin/python3", "test/clients/with_dulwich.py"}); }
+
+TEST_F(HttpClient, GoGit) {
+  // From Debian's sources alone, with nothing fetched. The go.mod lets "/v5" in an import find them.
+  scratch.write("src/client/main.go", read_file("test/clients/with_go_git.go"));
+  scratch.write("src/client/go.mod", "module client\n");
+  output_of({"go", "build", "-o", scratch / "with_go_git", "client"},
+            {.env = {{"GO111MODULE", "off"},
+                     {"GOPATH", scratch.path() + ":/usr/share/gocode"},
+                     {"CGO_ENABLED", "0"},
+                     {"GOCACHE", std::filesystem::absolute("build/go-cache")}}});
+  expect_round_trip({scratch / "with_go_git"});
+}
 
 TEST_F(HttpClient, JGit) {
   const char* jars =

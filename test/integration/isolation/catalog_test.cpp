@@ -27,7 +27,7 @@ const Names kOtherFunctions = {"branchly_add_administrator",
                                "branchly.caller_may"};
 // The first one's argument is the credential, and the callers below use it. The rest belong to no tenant.
 const Names kUnguarded = {"branchly_use_token", "branchly_metrics", "branchly_metrics_text",
-                          "branchly_push_options"};
+                          "branchly_push_options", "branchly.follow_old_signatures"};
 // They leave out what is forbidden, where others raise an error.
 const Names kListings = {"branchly_changes", "branchly_repos", "branchly_tokens", "branchly.caller_may"};
 const Names kAdminOnly = {"branchly_add_hook",      "branchly_remove_hook",          "branchly_protect",

@@ -1,4 +1,5 @@
 -- Last, so that it covers every table: row-level security, privileges, and a place in pg_dump.
+-- An update runs it again, and leaves alone the privileges of the tables that were there before.
 DO $$
 DECLARE
   each_table regclass;
@@ -8,19 +9,21 @@ DECLARE
   tenant CONSTANT text := 'coalesce(current_setting(''branchly.tenant'', true), '''')';
 BEGIN
   FOR each_table IN SELECT oid FROM pg_class WHERE relnamespace = 'branchly'::regnamespace AND relkind = 'r' LOOP
-    EXECUTE format('ALTER TABLE %s ENABLE ROW LEVEL SECURITY', each_table);
-    -- Unless a table has a policy of its own, its rows show with their repository's.
-    IF NOT EXISTS (SELECT FROM pg_policy WHERE polrelid = each_table) THEN
-      EXECUTE format('CREATE POLICY branchly_access ON %1$s FOR SELECT
-                        USING (EXISTS (SELECT FROM branchly.repos WHERE repos.id = %1$s.repo_id))', each_table);
+    IF NOT EXISTS (SELECT FROM pg_extension WHERE extname = 'branchly' AND each_table = ANY (extconfig)) THEN
+      EXECUTE format('ALTER TABLE %s ENABLE ROW LEVEL SECURITY', each_table);
+      -- Unless a table has a policy of its own, its rows show with their repository's.
+      IF NOT EXISTS (SELECT FROM pg_policy WHERE polrelid = each_table) THEN
+        EXECUTE format('CREATE POLICY branchly_access ON %1$s FOR SELECT
+                          USING (EXISTS (SELECT FROM branchly.repos WHERE repos.id = %1$s.repo_id))', each_table);
+      END IF;
+      -- Default privileges may have given roles access.
+      FOR grantee IN
+        SELECT DISTINCT CASE acl.grantee WHEN 0 THEN 'PUBLIC' ELSE acl.grantee::regrole::text END
+        FROM pg_class, aclexplode(relacl) AS acl WHERE oid = each_table AND acl.grantee <> relowner
+      LOOP
+        EXECUTE format('REVOKE ALL ON %s FROM %s', each_table, grantee);
+      END LOOP;
     END IF;
-    -- Default privileges may have given roles access.
-    FOR grantee IN
-      SELECT DISTINCT CASE acl.grantee WHEN 0 THEN 'PUBLIC' ELSE acl.grantee::regrole::text END
-      FROM pg_class, aclexplode(relacl) AS acl WHERE oid = each_table AND acl.grantee <> relowner
-    LOOP
-      EXECUTE format('REVOKE ALL ON %s FROM %s', each_table, grantee);
-    END LOOP;
 
     -- While branchly.tenant is set, a dump holds that tenant's rows alone.
     columns := ARRAY(SELECT attname FROM pg_attribute WHERE attrelid = each_table);
@@ -37,10 +40,3 @@ BEGIN
       each_table, CASE each_table WHEN 'branchly.changes'::regclass THEN 'WHERE false' ELSE condition END);
   END LOOP;
 END $$;
-
-GRANT USAGE ON SCHEMA branchly TO PUBLIC;
--- Nothing that holds history or secrets: PostgreSQL may test a comparison before a row's policy, and EXPLAIN then
--- shows whether a hidden row met it, which is enough to spell out a file.
-GRANT SELECT ON branchly.repos, branchly.grants, branchly.quotas, branchly.policies TO PUBLIC;
--- The planner's estimates would do the same.
-ALTER TABLE branchly.repos ALTER description SET STATISTICS 0;
