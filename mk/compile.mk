@@ -80,7 +80,6 @@ build/$(1)/%.hpp.gch: mk/%.hpp build/$(1)/flags
 build/$(1)/engine.a: $(call joined,$(1),$(ENGINE_SOURCES)) build/$(1)/engine.list
 	$$(call step,AR) rm -f $$@ && $$(AR) crsT $$@ $$(filter %.o,$$^)
 
-$(call precompile,$(1),standard_headers,$(call joined,$(1),$(ENGINE_SOURCES)))
 endef
 
 # $(eval $(call precompile,FLAVOUR,NAME,OBJECTS)): those objects start from mk/NAME.hpp, parsed once.
@@ -90,5 +89,7 @@ $(3): private OBJECT_FLAGS += -include build/$(1)/$(2).hpp -Winvalid-pch
 endef
 
 $(foreach name,release sanitized plain,$(eval $(call flavour,$(name))))
+
+$(foreach name,release sanitized,$(eval $(call precompile,$(name),standard_headers,$(call joined,$(name),$(ENGINE_SOURCES)))))
 
 -include $(call find_files,build,*.d)

@@ -10,7 +10,7 @@ CXX_fuzz = $(TEST_CXX)
 FLAGS_fuzz = -O1 -g1 -D_GLIBCXX_ASSERTIONS $(SANITIZERS) -fsanitize=fuzzer-no-link
 build/fuzz/%.o: private OBJECT_FLAGS += $(SANITIZER_EXEMPTIONS)
 $(eval $(call flavour,fuzz))
-$(eval $(call precompile,fuzz,standard_headers,$(call objects,fuzz,$(FUZZ_SOURCES))))
+$(eval $(call precompile,fuzz,standard_headers,$(call objects,fuzz,$(FUZZ_SOURCES)) $(call joined,fuzz,$(ENGINE_SOURCES))))
 
 $(FUZZ_PROGRAMS): build/fuzz/%-fuzzer: test/fuzz/main.cpp $(call objects,fuzz,$(FUZZ_SOURCES)) build/fuzz/engine.a
 	$(call step,LINK) $(CXX_fuzz) $(LANGUAGE_FLAGS) $(FLAGS_fuzz) -fsanitize=fuzzer -DFUZZ_TARGET=$* $(TEST_LDFLAGS) $^ \

@@ -8,7 +8,12 @@ scratch=$(mktemp -d /tmp/branchly-script.XXXXXX)
 chmod 711 "$scratch"
 cluster=$scratch/cluster
 temporary=("$scratch")
-trap 'cd /; "$checkout/scripts/cluster" destroy "$cluster"; rm -rf "${temporary[@]}"' EXIT
+clean_up() {
+  cd /
+  "$checkout/scripts/cluster" destroy "$cluster"
+  rm -rf "${temporary[@]}"
+}
+trap clean_up EXIT
 cd "$scratch" || exit
 
 # start_server ROOT: starts or restarts the cluster with the installation under ROOT. Clients get the database `app`.
@@ -25,13 +30,17 @@ expect() { [[ $2 == "$3" ]] || die "$1: got \"$2\", not \"$3\""; }
 # Git, without the user's configuration.
 plain_git() { GIT_CONFIG_GLOBAL=/dev/null GIT_TERMINAL_PROMPT=0 no_proxy=127.0.0.1 git "$@"; }
 
+readme_example() {
+  # shellcheck disable=SC2016 # These are the README's backquotes.
+  sed -n '/^```sql$/,/^```$/{/^```$/q;/^```/!p}' "$checkout/README.md"
+}
+
 # try_installation ROOT PROGRAM_DIR: runs the README's example on what is installed under ROOT, and reads the result
 # back through both programs.
 try_installation() {
   start_server "$1"
   PATH=$1$2:$PATH
-  # shellcheck disable=SC2016 # These are the README's backquotes.
-  sed -n '/^```sql$/,/^```$/{/^```$/q;/^```/!p}' "$checkout/README.md" | sql app
+  readme_example | sql app
   # The server would fall back on a copy in its own directories.
   expect "the library's place" \
     "$(sql app -c "SELECT substring(pg_read_file('/proc/self/maps') FROM '\\S+/branchly\\.so') FROM branchly_repos() LIMIT 1")" \
