@@ -3,7 +3,7 @@
 
 #include "api/call.hpp"
 #include "api/merge_choices.hpp"
-#include "repo/versioned_tags.hpp"
+#include "repo/tag_merge.hpp"
 
 namespace branchly::api {
 namespace {

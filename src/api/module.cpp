@@ -1,9 +1,11 @@
 // What happens when PostgreSQL loads the library.
 #include "base/interrupt.hpp"
 #include "pg/boundary.hpp"
+#include "pg/observe/switches.hpp"
 #include "pg/settings.hpp"
 
 extern "C" {
+#include <utils/guc.h>
 
 PG_MODULE_MAGIC;
 
@@ -12,5 +14,7 @@ PGDLLEXPORT void _PG_init();  // NOLINT(bugprone-reserved-identifier): PostgreSQ
 void _PG_init() {  // NOLINT(bugprone-reserved-identifier)
   branchly::interrupt_source = {&InterruptPending, [] { branchly::pg::guarded(ProcessInterrupts); }};
   branchly::pg::define_settings();
+  branchly::pg::observe::define_switches();
+  MarkGUCPrefixReserved("branchly");
 }
 }

@@ -4,22 +4,7 @@
 #include "pg/observe/operation.hpp"
 #include "pg/usage.hpp"
 
-extern "C" {
-#include <utils/fmgrprotos.h>
-#include <utils/timestamp.h>
-}
-
 namespace branchly::pg {
-
-Instant current_instant() {
-  // Never the same twice, since a ref's log is keyed by it.
-  static Instant last = 0;
-  return last = std::max(last + 1, datum_instant(TimestampTzGetDatum(GetCurrentTimestamp())));
-}
-
-StorageKey random_key() {
-  return datum_key(guarded([] { return DirectFunctionCall1(gen_random_uuid, 0); }));
-}
 
 Instant PgAdapter::now() { return current_instant(); }
 

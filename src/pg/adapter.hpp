@@ -1,5 +1,6 @@
 #pragma once
 
+#include "pg/clock.hpp"
 #include "pg/table.hpp"
 
 namespace branchly::pg {
@@ -57,8 +58,5 @@ class PgAdapter final : public StorageAdapter {
   View& view_;
   StorageKey repo_;
 };
-
-Instant current_instant();
-StorageKey random_key();
 
 }  // namespace branchly::pg

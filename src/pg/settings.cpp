@@ -1,7 +1,6 @@
 #include "pg/settings.hpp"
 
 #include "pg/boundary.hpp"
-#include "pg/observe/switches.hpp"
 
 extern "C" {
 #include <utils/guc.h>
@@ -80,7 +79,7 @@ void define_settings() {
       "branchly.cache_size", "The memory in which each connection keeps objects and pages.", nullptr,
       &cache_kilobytes, 64 * 1024, 0, INT_MAX, PGC_SUSET, GUC_UNIT_KB, nullptr, nullptr, nullptr);
   define_gc_settings();
-  observe::define_switches();
+
   DefineCustomBoolVariable("branchly.notify", "Whether a ref update sends NOTIFY branchly.", nullptr,
                            &feed_settings.notify, false, PGC_SUSET, 0, nullptr, nullptr, nullptr);
   const Limits defaults;
@@ -90,7 +89,6 @@ void define_settings() {
                             static_cast<int>(limit.maximum / setting.scale()), 1, setting.highest, PGC_SUSET,
                             setting.unit, nullptr, nullptr, nullptr);
   }
-  MarkGUCPrefixReserved("branchly");
 }
 
 Bytes tenant_setting() { return tenant != nullptr ? tenant : ""; }

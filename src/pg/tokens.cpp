@@ -1,7 +1,7 @@
 #include "pg/tokens.hpp"
 
 #include "git/object/hash.hpp"
-#include "pg/adapter.hpp"
+#include "pg/clock.hpp"
 #include "pg/settings.hpp"
 
 namespace branchly::pg {

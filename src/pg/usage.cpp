@@ -2,7 +2,8 @@
 
 #include <map>
 
-#include "pg/adapter.hpp"
+#include "pg/clock.hpp"
+#include "pg/table.hpp"
 
 extern "C" {
 #include <access/xact.h>

@@ -3,8 +3,8 @@
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
 #include "base/text.hpp"
+#include "git/tags/dictionary.hpp"
 #include "repo/ref_name.hpp"
-#include "repo/versioned_tags.hpp"
 
 namespace branchly {
 namespace {
@@ -61,7 +61,7 @@ class Resolver {
   }
 
   ObjectId from_tag(const ObjectId& commit, Bytes name) {
-    if (const ObjectId versioned = find_versioned_tag(repo_, commit, name)) return versioned;
+    if (const ObjectId versioned = find_versioned_tag(repo_.graph(), commit, name)) return versioned;
     const auto plain = repo_.storage().read_ref(concat(kTagPrefix, name));
     if (!plain) fail_unknown();
     return plain->id;

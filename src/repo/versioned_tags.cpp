@@ -1,20 +1,15 @@
 #include "repo/versioned_tags.hpp"
 
 #include "base/error.hpp"
-#include "base/json_writer.hpp"
+
 #include "base/text.hpp"
 #include "git/history/ancestry.hpp"
-#include "git/tags/reconcile.hpp"
+
 #include "repo/name_rules.hpp"
 #include "repo/revision.hpp"
 
 namespace branchly {
 namespace {
-
-bool reaches(Repository& repo, const ObjectId& tip, const ObjectId& target) {
-  return !target || target == kThisCommit ||
-         (tip && is_ancestor(repo.graph(), repo.graph().ref(target), repo.graph().ref(tip)));
-}
 
 [[noreturn]] void fail_tag(ErrorCode code, Bytes name, Bytes problem, std::string hint) {
   throw Error(code, concat("versioned tag ", in_quotes(name), " ", problem))
@@ -30,24 +25,9 @@ std::string describe_changes(const TagChanges& changes) {
 
 }  // namespace
 
-ObjectId settled_value(Bytes name, const TagValues& values) {
-  if (values.size() <= 1) return values.empty() ? ObjectId() : values.front();
-  std::string list;
-  JsonWriter json;
-  json.begin_array();
-  for (const ObjectId& value : values) {
-    list += concat(list.empty() ? "" : " or ", value ? value.hex() : "deleted");
-    value ? json.string(value.hex()) : json.null();
-  }
-  throw Error(ErrorCode::conflict,
-              concat("versioned tag ", in_quotes(name), " is ambiguous after a merge: it is ", list))
-      .with("tag", name)
-      .with_json("values", json.end_array().take())
-      .hint("Choose with branchly_versioned_tag and force => true, or delete it.");
-}
-
-ObjectId find_versioned_tag(Repository& repo, const ObjectId& commit, Bytes name) {
-  return settled_value(name, values_of(tag_dictionary(repo.graph(), {&commit, 1}, name), name));
+bool reaches(Repository& repo, const ObjectId& tip, const ObjectId& target) {
+  return !target || target == kThisCommit ||
+         (tip && is_ancestor(repo.graph(), repo.graph().ref(target), repo.graph().ref(tip)));
 }
 
 std::string checked_tag_headers(Repository& repo, const ObjectId& tip, const TagChanges& changes,
@@ -96,29 +76,6 @@ ObjectId commit_tags(Repository& repo, const TagCommit& request,
     if (headers.empty()) return tip;
     return stage_commit(repo, repo.tree_of(tip), {tip}, request.by,
                         request.message ? std::string(*request.message) : describe_changes(wanted), headers);
-  });
-}
-
-ObjectId merge_tags(Repository& repo, const MergeRequest& request) {
-  const ObjectId source = resolve_commit(repo, request.source);
-  return commit_tags(repo, {request.target, request.by, request.message, true}, [&](const ObjectId& tip) {
-    ReconciledTags tags = reconcile_tags(repo.graph(), tip, source);
-    std::erase_if(tags.taken, [&](const auto& change) { return !reaches(repo, tip, change.second); });
-    std::erase_if(tags.conflicts,
-                  [&](const Conflict& conflict) { return !reaches(repo, tip, conflict.theirs.item.id); });
-    ConflictResolver resolver(repo, request.target.name, request.choices);
-    resolver.merged_tree(
-        {"merging the tags of " + in_quotes(request.source), std::string(request.source), source,
-         [&](const MergeOptions&) {
-           return MergeResult{repo.tree_of(tip), tags.conflicts};
-         }},
-        tip);
-    resolver.finish();
-    const TagDictionary held = tag_dictionary(repo.graph(), {&tip, 1});
-    for (const auto& [name, target] : resolver.chosen_tags()) {
-      if (target || held.contains(name)) tags.taken[name] = target;
-    }
-    return tags.taken;
   });
 }
 

@@ -2,15 +2,12 @@
 #pragma once
 
 #include "git/tags/dictionary.hpp"
-#include "repo/merge.hpp"
+#include "repo/commit.hpp"
 
 namespace branchly {
 
-// Throws `conflict`, naming the values, if a merge left the tag with several. No id if it has none.
-ObjectId settled_value(Bytes name, const TagValues& values);
-
-// In the dictionary of `commit`.
-ObjectId find_versioned_tag(Repository& repo, const ObjectId& commit, Bytes name);
+// Whether a commit on `tip` may give a tag this value.
+bool reaches(Repository& repo, const ObjectId& tip, const ObjectId& target);
 
 // The headers for a commit on `tip` that makes these changes; empty if they change nothing. Throws `exists`
 // for a tag that is there, unless `force`; `not_found` for deleting one that is not; and `invalid` for a bad
@@ -30,9 +27,6 @@ struct TagCommit {
 // Commits the changes, and nothing else. Returns the tip if they change nothing.
 ObjectId commit_tags(Repository& repo, const TagCommit& request,
                      FunctionRef<TagChanges(const ObjectId& tip)> changes);
-
-// Merges the source's tags without its changes. Tags of commits that the target lacks stay behind.
-ObjectId merge_tags(Repository& repo, const MergeRequest& request);
 
 // Lines of "tag NAME ID".
 std::string format_tag_lines(const TagDictionary& dictionary);

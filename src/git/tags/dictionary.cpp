@@ -1,6 +1,8 @@
 #include "git/tags/dictionary.hpp"
 
+#include "base/error.hpp"
 #include "base/interrupt.hpp"
+#include "base/json_writer.hpp"
 #include "git/history/ancestry.hpp"
 
 namespace branchly {
@@ -98,6 +100,26 @@ const TagValues& values_of(const TagDictionary& dictionary, Bytes name) {
   static const TagValues none;
   const auto found = dictionary.find(name);
   return found != dictionary.end() ? found->second : none;
+}
+
+ObjectId settled_value(Bytes name, const TagValues& values) {
+  if (values.size() <= 1) return values.empty() ? ObjectId() : values.front();
+  std::string list;
+  JsonWriter json;
+  json.begin_array();
+  for (const ObjectId& value : values) {
+    list += concat(list.empty() ? "" : " or ", value ? value.hex() : "deleted");
+    value ? json.string(value.hex()) : json.null();
+  }
+  throw Error(ErrorCode::conflict,
+              concat("versioned tag ", in_quotes(name), " is ambiguous after a merge: it is ", list))
+      .with("tag", name)
+      .with_json("values", json.end_array().take())
+      .hint("Choose with branchly_versioned_tag and force => true, or delete it.");
+}
+
+ObjectId find_versioned_tag(CommitGraph& graph, const ObjectId& commit, Bytes name) {
+  return settled_value(name, values_of(tag_dictionary(graph, {&commit, 1}, name), name));
 }
 
 }  // namespace branchly

@@ -30,4 +30,10 @@ TagDictionary tag_dictionary(CommitGraph& graph, std::span<const ObjectId> tips,
 // Empty if the dictionary lacks the tag.
 const TagValues& values_of(const TagDictionary& dictionary, Bytes name);
 
+// Throws `conflict`, naming the values, if a merge left the tag with several. No id if it has none.
+ObjectId settled_value(Bytes name, const TagValues& values);
+
+// In the dictionary of `commit`.
+ObjectId find_versioned_tag(CommitGraph& graph, const ObjectId& commit, Bytes name);
+
 }  // namespace branchly
