@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/limits.hpp"
-#include "git/store/cache.hpp"
+#include "storage/cache.hpp"
 
 namespace branchly::pg {
 

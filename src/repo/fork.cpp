@@ -2,8 +2,8 @@
 
 #include "base/error.hpp"
 #include "git/convert/converter.hpp"
-#include "git/pack/pack_builder.hpp"
-#include "git/pack/writer.hpp"
+#include "git/packing/pack_builder.hpp"
+#include "git/packing/writer.hpp"
 #include "repo/lineage.hpp"
 
 namespace branchly {

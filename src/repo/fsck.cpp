@@ -9,7 +9,7 @@
 #include "git/pack/path_filter.hpp"
 #include "git/pack/stored_pack.hpp"
 #include "git/store/commit_survey.hpp"
-#include "git/tags/anchor.hpp"
+#include "git/store/tag_anchor.hpp"
 #include "repo/ref_name.hpp"
 
 namespace branchly {

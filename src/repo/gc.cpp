@@ -4,9 +4,9 @@
 #include <set>
 
 #include "git/object/check.hpp"
-#include "git/pack/pack_builder.hpp"
 #include "git/pack/stored_pack.hpp"
-#include "git/pack/writer.hpp"
+#include "git/packing/pack_builder.hpp"
+#include "git/packing/writer.hpp"
 
 namespace branchly {
 namespace {

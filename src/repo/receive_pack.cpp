@@ -3,7 +3,7 @@
 #include <set>
 
 #include "base/error.hpp"
-#include "git/pack/ingest.hpp"
+#include "git/packing/ingest.hpp"
 #include "git/protocol/push_request.hpp"
 #include "repo/placeholder.hpp"
 #include "repo/ref_update.hpp"

@@ -7,7 +7,7 @@
 
 #include "git/merge/merge.hpp"
 #include "git/merge/sides.hpp"
-#include "git/tags/headers.hpp"
+#include "git/object/tag_headers.hpp"
 #include "repo/ref_name.hpp"
 #include "repo/repository.hpp"
 

@@ -4,8 +4,8 @@
 
 #include "base/error.hpp"
 #include "git/pack/bundle.hpp"
-#include "git/pack/ingest.hpp"
-#include "git/pack/writer.hpp"
+#include "git/packing/ingest.hpp"
+#include "git/packing/writer.hpp"
 #include "repo/placeholder.hpp"
 #include "repo/ref_update.hpp"
 #include "repo/revision.hpp"

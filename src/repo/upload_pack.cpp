@@ -1,7 +1,7 @@
 #include "repo/upload_pack.hpp"
 
 #include "base/error.hpp"
-#include "git/pack/writer.hpp"
+#include "git/packing/writer.hpp"
 #include "repo/advertise.hpp"
 #include "repo/negotiation.hpp"
 #include "repo/ref_name.hpp"

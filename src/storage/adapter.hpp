@@ -36,7 +36,7 @@ struct LooseInfo {
   uint64_t size = 0;
   CommitMeasures measures;
   Instant stored_at = 0;
-  // For a commit: see git/tags/anchor.hpp.
+  // For a commit: see git/store/tag_anchor.hpp.
   ObjectId tag_anchor = {};
 };
 

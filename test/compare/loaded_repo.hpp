@@ -1,7 +1,7 @@
 #pragma once
 
 #include "git/history/commit_graph.hpp"
-#include "git/pack/ingest.hpp"
+#include "git/packing/ingest.hpp"
 #include "storage/memory_adapter.hpp"
 #include "support/git.hpp"
 

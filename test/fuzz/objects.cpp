@@ -5,7 +5,7 @@
 #include "git/object/check.hpp"
 #include "git/object/commit.hpp"
 #include "git/object/path.hpp"
-#include "git/tags/headers.hpp"
+#include "git/object/tag_headers.hpp"
 #include "repo/ref_name.hpp"
 #include "repo/rules.hpp"
 #include "repo/topics/name.hpp"

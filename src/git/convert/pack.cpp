@@ -2,8 +2,8 @@
 #include "git/convert/converter.hpp"
 #include "git/pack/compression.hpp"
 #include "git/pack/delta.hpp"
-#include "git/pack/pack_builder.hpp"
-#include "git/pack/writer.hpp"
+#include "git/packing/pack_builder.hpp"
+#include "git/packing/writer.hpp"
 
 namespace branchly {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/byte_source.hpp"
-#include "git/store/cache.hpp"
+#include "storage/cache.hpp"
 
 namespace branchly {
 

@@ -3,7 +3,7 @@
 
 #include <variant>
 
-#include "git/pack/selection.hpp"
+#include "git/packing/selection.hpp"
 #include "git/protocol/packet.hpp"
 
 namespace branchly {

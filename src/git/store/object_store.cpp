@@ -6,7 +6,7 @@
 #include "git/object/hash.hpp"
 #include "git/pack/stored_pack.hpp"
 #include "git/store/commit_survey.hpp"
-#include "git/tags/anchor.hpp"
+#include "git/store/tag_anchor.hpp"
 
 namespace branchly {
 

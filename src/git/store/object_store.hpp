@@ -6,7 +6,7 @@
 #include "base/id_map.hpp"
 #include "base/limits.hpp"
 #include "git/object/tree.hpp"
-#include "git/store/cache.hpp"
+#include "storage/cache.hpp"
 
 namespace branchly {
 
@@ -47,7 +47,7 @@ class ObjectStore {
   SharedBytes read(const ObjectId& id, ObjectType type);
   uint64_t size_of(const ObjectId& id);
   CommitMeasures measures(const ObjectId& commit) { return facts(commit).first; }
-  // See git/tags/anchor.hpp.
+  // See git/store/tag_anchor.hpp.
   ObjectId tag_anchor(const ObjectId& commit) { return facts(commit).second; }
   // Follows tags to the first object that is not one.
   ObjectId peel(ObjectId id);

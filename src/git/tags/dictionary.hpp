@@ -2,7 +2,7 @@
 #pragma once
 
 #include "git/history/commit_graph.hpp"
-#include "git/tags/headers.hpp"
+#include "git/object/tag_headers.hpp"
 
 namespace branchly {
 

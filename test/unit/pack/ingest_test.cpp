@@ -1,4 +1,4 @@
-#include "git/pack/ingest.hpp"
+#include "git/packing/ingest.hpp"
 
 #include <gmock/gmock.h>
 

@@ -1,11 +1,11 @@
-#include "git/pack/writer.hpp"
+#include "git/packing/writer.hpp"
 
 #include <gmock/gmock.h>
 
 #include <set>
 #include <sstream>
 
-#include "git/pack/pack_builder.hpp"
+#include "git/packing/pack_builder.hpp"
 #include "support/engine_repo.hpp"
 #include "support/random_history.hpp"
 #include "unit/pack/handmade_pack.hpp"

@@ -1,4 +1,4 @@
-#include "git/pack/object_set.hpp"
+#include "git/packing/object_set.hpp"
 
 #include <bit>
 

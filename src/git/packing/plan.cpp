@@ -1,4 +1,4 @@
-#include "git/pack/plan.hpp"
+#include "git/packing/plan.hpp"
 
 #include "base/error.hpp"
 #include "git/pack/stored_pack.hpp"

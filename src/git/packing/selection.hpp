@@ -2,7 +2,7 @@
 #pragma once
 
 #include "git/history/commit_graph.hpp"
-#include "git/pack/object_set.hpp"
+#include "git/packing/object_set.hpp"
 #include "git/store/commit_survey.hpp"
 
 namespace branchly {

@@ -1,14 +1,14 @@
-#include "git/pack/pack_builder.hpp"
+#include "git/packing/pack_builder.hpp"
 
 #include <numeric>
 
 #include "base/error.hpp"
 #include "git/object/commit.hpp"
+#include "git/object/tag_headers.hpp"
 #include "git/pack/path_filter.hpp"
 #include "git/pack/stored_pack.hpp"
 #include "git/store/commit_survey.hpp"
-#include "git/tags/anchor.hpp"
-#include "git/tags/headers.hpp"
+#include "git/store/tag_anchor.hpp"
 
 namespace branchly {
 namespace {

@@ -1,12 +1,12 @@
-#include "git/pack/ingest.hpp"
+#include "git/packing/ingest.hpp"
 
 #include "base/error.hpp"
 #include "git/object/check.hpp"
 #include "git/object/hash.hpp"
 #include "git/pack/compression.hpp"
 #include "git/pack/entry.hpp"
-#include "git/pack/indexer.hpp"
-#include "git/pack/pack_builder.hpp"
+#include "git/packing/indexer.hpp"
+#include "git/packing/pack_builder.hpp"
 #include "git/store/commit_survey.hpp"
 
 namespace branchly {

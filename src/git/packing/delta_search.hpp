@@ -5,7 +5,7 @@
 #include <unordered_map>
 
 #include "git/pack/delta.hpp"
-#include "git/pack/plan.hpp"
+#include "git/packing/plan.hpp"
 
 namespace branchly {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "git/pack/index.hpp"
-#include "git/pack/selection.hpp"
+#include "git/packing/selection.hpp"
 
 namespace branchly {
 

@@ -1,4 +1,4 @@
-#include "git/store/cache.hpp"
+#include "storage/cache.hpp"
 
 namespace branchly {
 

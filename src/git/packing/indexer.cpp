@@ -1,4 +1,4 @@
-#include "git/pack/indexer.hpp"
+#include "git/packing/indexer.hpp"
 
 #include "base/error.hpp"
 #include "git/object/hash.hpp"

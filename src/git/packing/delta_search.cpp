@@ -1,4 +1,4 @@
-#include "git/pack/delta_search.hpp"
+#include "git/packing/delta_search.hpp"
 
 #include "git/pack/stored_pack.hpp"
 

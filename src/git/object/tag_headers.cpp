@@ -1,4 +1,4 @@
-#include "git/tags/headers.hpp"
+#include "git/object/tag_headers.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "git/pack/selection.hpp"
+#include "git/packing/selection.hpp"
 
 #include "git/history/ancestry.hpp"
 #include "git/object/commit.hpp"

@@ -1,7 +1,7 @@
-#include "git/tags/anchor.hpp"
+#include "git/store/tag_anchor.hpp"
 
 #include "base/interrupt.hpp"
-#include "git/tags/headers.hpp"
+#include "git/object/tag_headers.hpp"
 
 namespace branchly {
 namespace {

@@ -1,4 +1,4 @@
-#include "git/pack/writer.hpp"
+#include "git/packing/writer.hpp"
 
 #include <numeric>
 

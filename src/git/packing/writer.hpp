@@ -1,8 +1,8 @@
 #pragma once
 
 #include "git/object/hash.hpp"
-#include "git/pack/delta_search.hpp"
 #include "git/pack/entry.hpp"
+#include "git/packing/delta_search.hpp"
 
 namespace branchly {
 
