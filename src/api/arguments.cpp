@@ -6,7 +6,7 @@
 #include "pg/adapter.hpp"
 #include "pg/encoding.hpp"
 #include "pg/settings.hpp"
-#include "repo/revision.hpp"
+#include "repo/naming/revision.hpp"
 #include "repo/topics/name.hpp"
 
 extern "C" {

@@ -3,7 +3,7 @@
 
 #include "git/object/path.hpp"
 #include "pg/cell.hpp"
-#include "repo/commit.hpp"
+#include "repo/editing/commit.hpp"
 
 namespace branchly::api {
 

@@ -1,5 +1,5 @@
 // The function that attributes a file's lines to commits.
-#include "repo/blame.hpp"
+#include "repo/history/blame.hpp"
 
 #include <unordered_map>
 

@@ -1,5 +1,5 @@
 // Functions that compare two revisions.
-#include "repo/diff.hpp"
+#include "repo/history/diff.hpp"
 
 #include "api/call.hpp"
 #include "api/hunks.hpp"

@@ -1,5 +1,5 @@
 // The function that takes in a fast-import stream.
-#include "repo/fast_import.hpp"
+#include "repo/transport/fast_import.hpp"
 
 #include "api/call.hpp"
 #include "pg/spool.hpp"

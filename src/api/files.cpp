@@ -1,5 +1,5 @@
 // Functions that read files and objects.
-#include "repo/files.hpp"
+#include "repo/history/files.hpp"
 
 #include "api/call.hpp"
 #include "base/charset.hpp"
@@ -8,7 +8,7 @@
 #include "git/diff/tree_diff.hpp"
 #include "git/json/document.hpp"
 #include "pg/encoding.hpp"
-#include "repo/revision.hpp"
+#include "repo/naming/revision.hpp"
 
 extern "C" {
 #include <utils/fmgrprotos.h>

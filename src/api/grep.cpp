@@ -1,7 +1,7 @@
 // Searching files with PostgreSQL's regular expressions.
 #include "api/call.hpp"
 #include "pg/encoding.hpp"
-#include "repo/history.hpp"
+#include "repo/history/log.hpp"
 
 extern "C" {
 #include <catalog/pg_collation.h>

@@ -3,7 +3,7 @@
 #include "base/charset.hpp"
 #include "base/error.hpp"
 #include "git/json/compare.hpp"
-#include "repo/files.hpp"
+#include "repo/history/files.hpp"
 
 namespace branchly::api {
 namespace {

@@ -1,13 +1,13 @@
 // Functions that list and relate commits.
+#include "repo/history/log.hpp"
 #include "api/call.hpp"
 #include "base/charset.hpp"
 #include "git/history/ancestry.hpp"
 #include "git/history/last_commits.hpp"
 #include "git/object/commit.hpp"
 #include "git/tags/dictionary.hpp"
-#include "repo/files.hpp"
-#include "repo/history.hpp"
-#include "repo/revision.hpp"
+#include "repo/history/files.hpp"
+#include "repo/naming/revision.hpp"
 
 namespace branchly::api {
 namespace {

@@ -1,9 +1,9 @@
 // Functions that merge.
-#include "repo/merge.hpp"
+#include "repo/merging/merge.hpp"
 
 #include "api/call.hpp"
 #include "api/merge_choices.hpp"
-#include "repo/tag_merge.hpp"
+#include "repo/merging/tag_merge.hpp"
 
 namespace branchly::api {
 namespace {

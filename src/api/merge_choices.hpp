@@ -1,7 +1,7 @@
 #pragma once
 
 #include "api/arguments.hpp"
-#include "repo/resolution.hpp"
+#include "repo/editing/resolution.hpp"
 
 namespace branchly::api {
 

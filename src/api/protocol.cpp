@@ -1,9 +1,9 @@
 // The three functions from which Git's smart HTTP protocol is served.
 #include "api/call.hpp"
 #include "pg/spool.hpp"
-#include "repo/advertise.hpp"
-#include "repo/receive_pack.hpp"
-#include "repo/upload_pack.hpp"
+#include "repo/transport/advertise.hpp"
+#include "repo/transport/receive_pack.hpp"
+#include "repo/transport/upload_pack.hpp"
 
 namespace branchly::api {
 

@@ -1,10 +1,10 @@
 // Functions on branches, tags and other refs.
-#include "repo/refs.hpp"
+#include "repo/refs/refs.hpp"
 
 #include "api/call.hpp"
 #include "git/object/commit.hpp"
-#include "repo/lineage.hpp"
-#include "repo/revision.hpp"
+#include "repo/naming/revision.hpp"
+#include "repo/refs/lineage.hpp"
 
 namespace branchly::api {
 

@@ -4,7 +4,7 @@
 #include "pg/repo_options.hpp"
 #include "pg/settings.hpp"
 #include "pg/usage.hpp"
-#include "repo/fork.hpp"
+#include "repo/transport/fork.hpp"
 
 namespace branchly::api {
 namespace {

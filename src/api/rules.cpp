@@ -1,5 +1,5 @@
 // Functions on what happens when a ref moves: rules, hooks and the change feed.
-#include "repo/rules.hpp"
+#include "repo/refs/rules.hpp"
 
 #include <set>
 

@@ -1,10 +1,10 @@
 // Functions on packs and bundles, and the check of what is stored.
-#include "repo/transfer.hpp"
+#include "repo/transport/transfer.hpp"
 
 #include "api/call.hpp"
 #include "base/error.hpp"
 #include "pg/spool.hpp"
-#include "repo/fsck.hpp"
+#include "repo/maintenance/fsck.hpp"
 
 namespace branchly::api {
 namespace {

@@ -1,8 +1,8 @@
 // Functions on versioned tags, and on the history of any tag.
-#include "repo/versioned_tags.hpp"
+#include "repo/editing/versioned_tags.hpp"
 
 #include "api/call.hpp"
-#include "repo/revision.hpp"
+#include "repo/naming/revision.hpp"
 
 namespace branchly::api {
 namespace {

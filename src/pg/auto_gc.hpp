@@ -2,7 +2,7 @@
 // background worker as it commits; the worker ends when it has nothing to do.
 #pragma once
 
-#include "repo/gc.hpp"
+#include "repo/maintenance/gc.hpp"
 
 namespace branchly::pg {
 

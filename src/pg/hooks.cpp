@@ -3,7 +3,7 @@
 #include "base/error.hpp"
 #include "pg/encoding.hpp"
 #include "pg/spi.hpp"
-#include "repo/ref_update.hpp"
+#include "repo/refs/ref_update.hpp"
 
 extern "C" {
 #include <access/htup_details.h>

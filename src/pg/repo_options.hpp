@@ -5,7 +5,7 @@
 
 namespace branchly::pg {
 
-// The id of the automatic first commit, if no format was asked for: see repo/placeholder.hpp.
+// The id of the automatic first commit, if no format was asked for: see repo/transport/placeholder.hpp.
 inline constexpr Bytes kPlaceholderOption = "placeholder";
 
 std::optional<std::string> read_option(View& view, const StorageKey& repo, Bytes name);

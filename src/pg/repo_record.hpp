@@ -3,7 +3,7 @@
 
 #include "pg/grants.hpp"
 #include "pg/repo_name.hpp"
-#include "repo/repository.hpp"
+#include "repo/core/repository.hpp"
 
 namespace branchly::pg {
 

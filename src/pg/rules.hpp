@@ -2,7 +2,7 @@
 #pragma once
 
 #include "pg/table.hpp"
-#include "repo/repository.hpp"
+#include "repo/core/repository.hpp"
 
 namespace branchly::pg {
 

@@ -8,7 +8,7 @@
 #include "pg/repo_options.hpp"
 #include "pg/rules.hpp"
 #include "pg/writers.hpp"
-#include "repo/ref_update.hpp"
+#include "repo/refs/ref_update.hpp"
 
 extern "C" {
 #include <utils/fmgrprotos.h>

@@ -6,8 +6,8 @@
 #include "git/object/commit.hpp"
 #include "git/object/path.hpp"
 #include "git/object/tag_headers.hpp"
-#include "repo/ref_name.hpp"
-#include "repo/rules.hpp"
+#include "repo/naming/ref_name.hpp"
+#include "repo/refs/rules.hpp"
 #include "repo/topics/name.hpp"
 #include "targets.hpp"
 

@@ -2,8 +2,8 @@
 
 #include "base/error.hpp"
 #include "base/text.hpp"
-#include "repo/fsck.hpp"
-#include "repo/ref_update.hpp"
+#include "repo/maintenance/fsck.hpp"
+#include "repo/refs/ref_update.hpp"
 
 namespace branchly::test {
 namespace {

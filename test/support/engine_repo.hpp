@@ -3,8 +3,8 @@
 
 #include <map>
 
-#include "repo/repository.hpp"
-#include "repo/transfer.hpp"
+#include "repo/core/repository.hpp"
+#include "repo/transport/transfer.hpp"
 #include "storage/memory_adapter.hpp"
 #include "support/git.hpp"
 

@@ -1,7 +1,7 @@
 // Dates as people write them for `date -d`, with "~" for each space.
 #pragma once
 
-#include "repo/repository.hpp"
+#include "repo/core/repository.hpp"
 
 namespace branchly {
 

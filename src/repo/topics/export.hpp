@@ -1,7 +1,7 @@
 // A stack of patches as an ordinary branch.
 #pragma once
 
-#include "repo/commit.hpp"
+#include "repo/editing/commit.hpp"
 
 namespace branchly {
 

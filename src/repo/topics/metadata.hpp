@@ -3,7 +3,7 @@
 
 #include <set>
 
-#include "repo/repository.hpp"
+#include "repo/core/repository.hpp"
 
 namespace branchly {
 

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "repo/ref_name.hpp"
+#include "repo/naming/ref_name.hpp"
 
 namespace branchly {
 

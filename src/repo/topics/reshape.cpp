@@ -3,7 +3,7 @@
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
 #include "git/merge/merge.hpp"
-#include "repo/commit.hpp"
+#include "repo/editing/commit.hpp"
 #include "repo/topics/name.hpp"
 
 namespace branchly {

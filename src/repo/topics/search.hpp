@@ -1,7 +1,7 @@
 // From what a user calls a patch to its full name.
 #pragma once
 
-#include "repo/repository.hpp"
+#include "repo/core/repository.hpp"
 
 namespace branchly {
 

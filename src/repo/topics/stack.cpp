@@ -2,7 +2,7 @@
 
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
-#include "repo/ref_update.hpp"
+#include "repo/refs/ref_update.hpp"
 
 namespace branchly {
 namespace {

@@ -1,7 +1,7 @@
 // Patches as their refs have them, and how they depend on each other.
 #pragma once
 
-#include "repo/diff.hpp"
+#include "repo/history/diff.hpp"
 #include "repo/topics/contents.hpp"
 #include "repo/topics/name.hpp"
 

@@ -2,8 +2,8 @@
 // choices settle them.
 #pragma once
 
-#include "repo/commit.hpp"
-#include "repo/resolution.hpp"
+#include "repo/editing/commit.hpp"
+#include "repo/editing/resolution.hpp"
 
 namespace branchly {
 

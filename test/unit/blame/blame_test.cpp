@@ -1,11 +1,11 @@
 // Blame and patches on loose objects, which no commit graph or changed-path filter covers.
-#include "repo/blame.hpp"
+#include "repo/history/blame.hpp"
 
 #include <gtest/gtest.h>
 
 #include "compare/history/git_blame.hpp"
 #include "compare/history/git_diff.hpp"
-#include "repo/diff.hpp"
+#include "repo/history/diff.hpp"
 #include "support/engine_repo.hpp"
 #include "support/random_history.hpp"
 

@@ -1,4 +1,4 @@
-#include "repo/fast_import.hpp"
+#include "repo/transport/fast_import.hpp"
 
 #include <gmock/gmock.h>
 

@@ -2,8 +2,8 @@
 
 #include "git/object/commit.hpp"
 #include "git/object/hash.hpp"
-#include "repo/commit.hpp"
-#include "repo/refs.hpp"
+#include "repo/editing/commit.hpp"
+#include "repo/refs/refs.hpp"
 #include "support/engine_repo.hpp"
 #include "support/random_history.hpp"
 

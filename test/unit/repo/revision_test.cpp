@@ -1,10 +1,10 @@
-#include "repo/revision.hpp"
+#include "repo/naming/revision.hpp"
 
 #include <gmock/gmock.h>
 
 #include "git/object/hash.hpp"
-#include "repo/ref_update.hpp"
-#include "repo/refs.hpp"
+#include "repo/refs/ref_update.hpp"
+#include "repo/refs/refs.hpp"
 #include "support/engine_repo.hpp"
 #include "support/random_history.hpp"
 

@@ -2,7 +2,7 @@
 
 #include "git/store/tree_editor.hpp"
 #include "git/store/tree_walk.hpp"
-#include "repo/commit.hpp"
+#include "repo/editing/commit.hpp"
 #include "support/engine_repo.hpp"
 #include "support/random_history.hpp"
 

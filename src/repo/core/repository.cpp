@@ -1,0 +1,92 @@
+#include "repo/core/repository.hpp"
+
+#include "base/error.hpp"
+#include "git/object/commit.hpp"
+
+namespace branchly {
+
+Repository::Repository(RepoHost& host, StorageAdapter& storage, ObjectCache& cache, const Limits& limits,
+                       RepoSettings settings, ObjectFormat fallback)
+    : host_(host),
+      settings_(std::move(settings)),
+      objects_(storage, cache, settings_.key, settings_.format.value_or(fallback), limits) {}
+
+ObjectId Repository::tree_of(const ObjectId& commit) {
+  return commit ? commit_tree(objects_.read(commit, ObjectType::commit).view(), format()) : ObjectId();
+}
+
+void Repository::set_default_branch(Bytes name) {
+  settings_.default_branch = name;
+  host_.save(settings_);
+}
+
+void Repository::require_open() const {
+  if (!settings_.archived) return;
+  throw Error(ErrorCode::refused, "the repository is archived, and so read-only")
+      .hint("An admin can reopen it with branchly_alter_repo and archived => false.");
+}
+
+void Repository::accept_format(ObjectFormat format) {
+  require_open();
+  if (!settings_.format) {
+    settings_.format = format;
+    objects_.set_format(format);
+    host_.save(settings_);
+  } else if (settings_.format != format) {
+    throw Error(ErrorCode::invalid, concat("the repository holds ", format_name(*settings_.format),
+                                           " objects, not ", format_name(format)))
+        .with("expected", format_name(*settings_.format))
+        .with("actual", format_name(format))
+        .hint(conversion_advice(format));
+  }
+}
+
+void Repository::change_format(ObjectFormat format) {
+  forget_storage();
+  settings_.format.reset();
+  accept_format(format);
+}
+
+void Repository::store(const ObjectId& id) {
+  accept_format(format());
+  if (objects_.persist(id)) check_size();
+}
+
+ObjectId Repository::store_blob(Bytes content) {
+  constexpr Instant kFreshFor = 60'000'000;
+  accept_format(format());
+  const SharedBytes bytes(content);
+  const ObjectId id = objects_.stage(ObjectType::blob, bytes);
+  const Instant now = storage().now();
+  if (const auto copy = storage().find_loose(id); copy && now - copy->stored_at < kFreshFor) return id;
+  const LooseObject object{{id, ObjectType::blob, content.size(), {}, now}, bytes};
+  storage().write_loose({&object, 1});
+  check_size();
+  return id;
+}
+
+void Repository::check_size() {
+  const Usage usage = storage().usage();
+  objects_.limits().repo_size.check(usage.bytes());
+  host_.check_quota(usage);
+}
+
+void Repository::forget_storage() {
+  graph_.reset();
+  objects_.forget_writes();
+}
+
+void Repository::all_or_nothing(FunctionRef<void()> work) {
+  RepoSettings before = settings_;
+  const ObjectFormat format_before = format();
+  try {
+    storage().all_or_nothing(work);
+  } catch (...) {
+    settings_ = std::move(before);
+    objects_.set_format(format_before);
+    forget_storage();
+    throw;
+  }
+}
+
+}  // namespace branchly

@@ -1,0 +1,114 @@
+// One repository, open for one call.
+#pragma once
+
+#include "base/error.hpp"
+#include "git/history/commit_graph.hpp"
+
+namespace branchly {
+
+// Whose rules the names of branches and tags follow, beside Git's.
+enum class NameRules : uint8_t { git, lance, bazaar };
+inline constexpr std::array<Bytes, 3> kNameRuleNames = {"git", "lance", "bazaar"};
+
+struct RepoSettings {
+  StorageKey key{};
+  // Without "refs/heads/". The branch need not exist yet.
+  std::string default_branch;
+  // Nothing until the first object arrives.
+  std::optional<ObjectFormat> format;
+  bool json_merge = false;
+  NameRules name_rules = NameRules::git;
+  // Takes no objects, and moves no ref.
+  bool archived = false;
+};
+
+struct RefRule {
+  std::string pattern;
+  bool allow_force = false;
+  bool allow_delete = false;
+  // If given, the only files and directories that an update may change.
+  std::optional<std::vector<std::string>> paths = {};
+  bool admits_caller = true;
+};
+
+enum class HookEvent : uint8_t { before_update, after_update };
+
+struct RefUpdate;
+
+// What a repository needs from the system that it lives in.
+class RepoHost {
+ public:
+  virtual ~RepoHost() = default;
+
+  virtual void save(const RepoSettings& settings) = 0;
+  // Who is calling, for the reflog.
+  virtual std::string actor() = 0;
+  // Throws `invalid`.
+  virtual Instant parse_time(Bytes text) = 0;
+  // Tells the caller something that does not fail the call.
+  virtual void warn(const Error& /*warning*/) {}
+  // The automatic first commit, if this call may replace it: see repo/transport/placeholder.hpp.
+  virtual ObjectId placeholder() { return {}; }
+  virtual void forget_placeholder() {}
+
+  virtual std::span<const RefRule> rules() { return {}; }
+  // Throws `refused`. False if there is no hook; one that ran may have written to the repository.
+  virtual bool run_hooks(HookEvent /*event*/, const RefUpdate& /*update*/) { return false; }
+  // For the change feed.
+  virtual void publish(const ReflogEntry& /*entry*/) {}
+  // Throws `limit` if the repository may not take up this much.
+  virtual void check_quota(const Usage& /*usage*/) {}
+  // These two wait for other maintenance, or for all writers, and keep them away until the transaction
+  // ends. The adapter then shows all that has committed.
+  virtual void begin_maintenance() {}
+  virtual void keep_writers_out() {}
+};
+
+class Repository {
+ public:
+  // `fallback` is the format for a repository that has none yet.
+  Repository(RepoHost& host, StorageAdapter& storage, ObjectCache& cache, const Limits& limits,
+             RepoSettings settings, ObjectFormat fallback);
+
+  RepoHost& host() { return host_; }
+  StorageAdapter& storage() { return objects_.storage(); }
+  ObjectStore& objects() { return objects_; }
+  CommitGraph& graph() { return graph_ ? *graph_ : graph_.emplace(objects_); }
+  ObjectFormat format() const { return objects_.format(); }
+  const RepoSettings& settings() const { return settings_; }
+  std::string head_ref() const { return "refs/heads/" + settings_.default_branch; }
+  // No id for no commit.
+  ObjectId tree_of(const ObjectId& commit);
+
+  // The branch in whose dictionary `tag:NAME` looks first; the default one unless this names another.
+  const std::string& branch_at_hand() const { return branch_at_hand_; }
+  void set_branch_at_hand(Bytes name) { branch_at_hand_ = name; }
+
+  void set_default_branch(Bytes name);
+  // Throws `refused` if it is archived.
+  void require_open() const;
+  // Call before taking in objects of this format. Throws as above, or `invalid` if the repository has the
+  // other.
+  void accept_format(ObjectFormat format);
+  // For a repository that holds no object. References from graph() do not outlast it.
+  void change_format(ObjectFormat format);
+  // Stores what was staged for `id`.
+  void store(const ObjectId& id);
+  // Stores a blob afresh, so that it is not pruned before a commit can use it.
+  ObjectId store_blob(Bytes content);
+  // Throws `limit` if the repository has outgrown it.
+  void check_size();
+  // Call when packs may have gone. References from graph() do not outlast it.
+  void forget_storage();
+  // Undoes whatever `work` wrote if it throws. References from graph() do not outlast a failure.
+  void all_or_nothing(FunctionRef<void()> work);
+
+ private:
+  RepoHost& host_;
+  RepoSettings settings_;
+  ObjectStore objects_;
+  std::optional<CommitGraph> graph_;
+  std::string branch_at_hand_;
+};
+
+}  // namespace branchly

@@ -1,0 +1,154 @@
+#include "repo/editing/resolution.hpp"
+
+#include "base/error.hpp"
+#include "base/interrupt.hpp"
+#include "base/json_writer.hpp"
+#include "base/text.hpp"
+#include "git/store/tree_editor.hpp"
+#include "git/tags/reconcile.hpp"
+
+namespace branchly {
+namespace {
+
+TreeItem resolved_item(ObjectStore& store, const Conflict& conflict, const Resolution& resolution) {
+  if (const Side* side = std::get_if<Side>(&resolution)) {
+    return *side == kOurs ? conflict.ours.item : *side == kTheirs ? conflict.theirs.item : conflict.base.item;
+  }
+  const auto* content = std::get_if<SharedBytes>(&resolution);
+  if (content == nullptr) return {};
+  return {is_blob(conflict.merged.mode) ? conflict.merged.mode : FileMode::file,
+          store.stage(ObjectType::blob, *content)};
+}
+
+void apply(ObjectStore& store, TreeEditor& tree, const Conflict& conflict, const Resolution& resolution) {
+  // A conflict over a directory's rename has no file to choose; any resolution accepts the tree as it is.
+  if (!conflict.has_versions()) return;
+  const TreeItem item = resolved_item(store, conflict, resolution);
+  if (!tree.get(conflict.path).is_directory()) {
+    item ? tree.set(conflict.path, item) : static_cast<void>(tree.remove(conflict.path));
+  } else if (item) {
+    throw Error(ErrorCode::invalid,
+                concat("cannot resolve ", in_quotes(conflict.path), " to a file: it is now a directory"))
+        .with("path", conflict.path);
+  }
+}
+
+void write_conflict(JsonWriter& json, const Conflict& conflict) {
+  json.begin_object()
+      .key("path")
+      .string(show_name(conflict.path))
+      .key("type")
+      .string(conflict_type_name(conflict.type));
+  if (!conflict.pointers.empty()) {
+    json.key("pointers").begin_array();
+    for (const std::string& pointer : conflict.pointers) json.string(pointer);
+    json.end_array();
+  }
+  json.end_object();
+}
+
+}  // namespace
+
+MergeOptions ConflictResolver::options_for(const MergeStep& step, Favor favor) const {
+  return {.ours_label = std::string(branch_.brief()),
+          .theirs_label = step.theirs_label,
+          .favor = favor,
+          .json = choices_.json.value_or(repo_.settings().json_merge)};
+}
+
+const Resolution* ConflictResolver::take_resolution(const MergeStep& step,
+                                                    const std::vector<Conflict>& conflicts,
+                                                    const Conflict& conflict) {
+  const auto& given = choices_.resolutions;
+  auto found = given.find(concat(step.source.hex(), ":", conflict.path));
+  if (found == given.end()) found = given.find(conflict.path);
+  // A file that made way is named after its side, which the preview may have called by name and this
+  // call by id.
+  if (found == given.end() && conflict.path.ends_with("~" + step.theirs_label)) {
+    const std::string stem = conflict.path.substr(0, conflict.path.size() - step.theirs_label.size());
+    const auto is_taken = [&](Bytes path) {
+      return std::any_of(conflicts.begin(), conflicts.end(),
+                         [&](const Conflict& other) { return other.path == path; });
+    };
+    for (found = given.lower_bound(stem); found != given.end() && is_taken(found->first);) ++found;
+    if (found != given.end() && !found->first.starts_with(stem)) found = given.end();
+  }
+  if (found == given.end()) return nullptr;
+  used_.insert(found->first);
+  return &found->second;
+}
+
+void ConflictResolver::choose_tag(const Conflict& conflict, const Resolution& resolution) {
+  if (std::holds_alternative<SharedBytes>(resolution))
+    fail_invalid(
+        concat("the resolution of ", in_quotes(conflict.path), " must take a side or delete the tag"));
+  chosen_tags_[conflict.path.substr(kTagConflictPrefix.size())] =
+      resolved_item(repo_.objects(), conflict, resolution).id;
+}
+
+ObjectId ConflictResolver::merged_tree(const MergeStep& step, const ObjectId& tip) {
+  const Favor favor = choices_.favor.value_or(Favor::markers);
+  MergeResult result = step.run(options_for(step, favor));
+  ObjectId tree = result.tree;
+  if (!choices_.resolutions.empty()) {
+    // A resolution wins over the favor, so it is held against the conflicts as previewed.
+    const std::vector<Conflict> conflicts =
+        favor == Favor::markers ? result.conflicts : preview(step).conflicts;
+    TreeEditor editor(repo_.objects(), tree);
+    std::set<Bytes> settled;
+    for (const Conflict& conflict : conflicts) {
+      check_interrupts();
+      if (const Resolution* resolution = take_resolution(step, conflicts, conflict)) {
+        conflict.type == ConflictType::tag ? choose_tag(conflict, *resolution)
+                                           : apply(repo_.objects(), editor, conflict, *resolution);
+        settled.insert(conflict.path);
+      }
+    }
+    std::erase_if(result.conflicts,
+                  [&](const Conflict& conflict) { return settled.contains(conflict.path); });
+    tree = editor.write();
+  }
+  std::erase_if(result.conflicts, [&](const Conflict& conflict) {
+    const bool is_favored =
+        conflict.type == ConflictType::tag && (favor == Favor::ours || favor == Favor::theirs);
+    if (is_favored) choose_tag(conflict, favor == Favor::ours ? kOurs : kTheirs);
+    return is_favored;
+  });
+  if (!result.clean() && choices_.favor != Favor::markers) fail_conflicts(step, tip, result.conflicts);
+  return tree;
+}
+
+void ConflictResolver::finish() const {
+  for (const auto& [path, resolution] : choices_.resolutions) {
+    if (used_.contains(path)) continue;
+    throw Error(ErrorCode::invalid,
+                concat("there is a resolution for ", in_quotes(path), ", which is not in conflict"))
+        .with("path", path)
+        .hint("A branch may have moved since the preview. Call branchly_conflicts again.");
+  }
+}
+
+void ConflictResolver::fail_conflicts(const MergeStep& step, const ObjectId& tip,
+                                      const std::vector<Conflict>& conflicts) const {
+  JsonWriter json;
+  json.begin_array();
+  for (const Conflict& conflict : conflicts) write_conflict(json, conflict);
+  const Conflict& first = conflicts.front();
+  Error error =
+      Error(
+          ErrorCode::conflict,
+          concat(step.description, " into ", branch_.describe(), " conflicts at ", in_quotes(first.path),
+                 first.pointers.empty() ? "" : concat(" (", in_quotes(first.pointers.front()), ")"),
+                 conflicts.size() > 1 ? concat(" and ", std::to_string(conflicts.size() - 1), " more") : ""))
+          .with("ref", branch_.full())
+          .with("actual", tip.hex())
+          .with_json("conflicts", json.end_array().take());
+  if (!step.source)
+    throw std::move(error).hint(
+        "Read these files at the branch's tip, make the edit again, and pass that tip as base.");
+  throw std::move(error)
+      .with("source", step.source.hex())
+      .hint("See them with branchly_conflicts, and pass resolutions or favor.");
+}
+
+}  // namespace branchly

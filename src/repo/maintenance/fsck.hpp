@@ -1,0 +1,18 @@
+#pragma once
+
+#include "repo/core/repository.hpp"
+
+namespace branchly {
+
+struct Problem {
+  // "object", "pack" or "ref".
+  Bytes kind;
+  // Its id, key or full name.
+  Bytes name;
+  Bytes description;
+};
+
+// Reads everything from storage, past the cache, and reports each fault that it finds.
+void fsck(Repository& repo, FunctionRef<void(const Problem&)> report);
+
+}  // namespace branchly

@@ -1,0 +1,27 @@
+// Maintenance: packing, merging packs, and pruning.
+#pragma once
+
+#include "repo/core/repository.hpp"
+
+namespace branchly {
+
+struct GcRequest {
+  // What was stored, or left by a ref, before this time goes unless a ref reaches it.
+  Instant prune_before = INT64_MIN;
+  // Reflog entries older than this go in any case.
+  Instant reflog_before = INT64_MIN;
+};
+
+struct GcReport {
+  uint64_t packed_objects = 0;
+  uint64_t merged_packs = 0;
+  uint64_t pruned_objects = 0;
+  uint64_t expired_reflog_entries = 0;
+};
+
+// Folds the loose objects and the smaller packs into one new pack, so that each pack is at least twice the
+// size of all smaller ones together. Writers are held up only while objects are being pruned. Nothing may
+// be staged, and references from graph() do not outlast it.
+GcReport collect_garbage(Repository& repo, const GcRequest& request);
+
+}  // namespace branchly

@@ -1,0 +1,58 @@
+// The one path by which every ref moves, from SQL or from a push.
+#pragma once
+
+#include "repo/core/repository.hpp"
+#include "repo/naming/ref_name.hpp"
+
+namespace branchly {
+
+struct RefUpdate {
+  RefName name;
+  // No id stands for "absent" in both. The new object must be staged or stored.
+  ObjectId expected;
+  ObjectId new_id;
+  // For the reflog.
+  Bytes action;
+  // The ref whose history a new one carries on.
+  const Ref* renamed_from = nullptr;
+  // For hooks.
+  std::span<const std::string> push_options = {};
+  // This deletes the default branch and loses nothing, so no rule or before_update hook is asked.
+  bool removes_placeholder = false;
+};
+
+// Waits for the ref's other writers, keeps them out, and returns it as they left it.
+std::optional<Ref> lock_ref(Repository& repo, const RefName& name);
+
+// If the ref is as expected: checks its rules, stores the new object, and between the two hooks moves the
+// ref and logs it. Returns what it held.
+ObjectId try_update_ref(Repository& repo, const RefUpdate& update);
+
+// The same, but it throws `stale_ref` if the ref is not as expected.
+void update_ref(Repository& repo, const RefUpdate& update);
+
+[[noreturn]] void fail_stale(const RefName& name, const ObjectId& expected, const ObjectId& actual);
+[[noreturn]] void fail_no_such_ref(const RefName& name);
+
+// Whether an import may make this update unforced: it creates a ref, moves a branch forward, or replaces
+// one that holds only the empty commit of a new repository.
+bool loses_nothing(Repository& repo, const RefUpdate& update);
+
+// The branch that an operation adds to.
+struct BranchTarget {
+  RefName name;
+  // Where the caller requires it to be.
+  std::optional<ObjectId> expected = {};
+};
+
+// Queues up behind the branch's other writers, then moves it to `next(tip)` and returns that. There is no
+// tip only for a repository's first branch; `next` may then be called again if another writer wins.
+ObjectId advance_branch(Repository& repo, const BranchTarget& target, Bytes action,
+                        FunctionRef<ObjectId(const ObjectId& tip)> next);
+
+// Call after updates that may have created refs without naming where they start. It infers their lineage;
+// and if the default branch does not exist, makes one of them the default: one at `preferred` if there is
+// one, and "main" or "master" before others.
+void place_new_refs(Repository& repo, std::span<const RefUpdate> updates, const ObjectId& preferred = {});
+
+}  // namespace branchly

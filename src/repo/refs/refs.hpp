@@ -1,0 +1,37 @@
+// Creating, renaming and deleting branches and tags.
+#pragma once
+
+#include "git/object/signature.hpp"
+#include "repo/refs/ref_update.hpp"
+
+namespace branchly {
+
+// Throws `exists`.
+ObjectId create_branch(Repository& repo, const RefName& name, Bytes start);
+
+// The branch stays the default if it was, and its reflog is found under the new name too.
+void rename_branch(Repository& repo, const RefName& name, const RefName& new_name);
+
+struct TagRequest {
+  struct Annotation {
+    Bytes message;
+    Signature tagger;
+  };
+
+  RefName name;
+  Bytes revision;
+  std::optional<Annotation> annotation;
+  // Moves a tag that exists.
+  bool force = false;
+};
+
+// Returns what the ref holds: the tag object's id, if it is annotated.
+ObjectId create_tag(Repository& repo, const TagRequest& request);
+
+// Throws `not_found`.
+void delete_ref(Repository& repo, const RefName& name);
+
+// Newest first, for one ref by its short or full name, even a deleted one, or else for all.
+std::vector<ReflogEntry> read_reflog(Repository& repo, std::optional<Bytes> ref);
+
+}  // namespace branchly

@@ -1,0 +1,110 @@
+#include "repo/refs/rules.hpp"
+
+#include "base/error.hpp"
+#include "base/interrupt.hpp"
+#include "git/history/ancestry.hpp"
+#include "git/store/tree_walk.hpp"
+
+namespace branchly {
+namespace {
+
+[[noreturn]] void refuse(const RefRule& rule, const RefUpdate& update, Bytes reason) {
+  throw Error(ErrorCode::refused, concat(update.name.describe(), " is protected: ", reason))
+      .with("ref", update.name.full())
+      .with("rule", rule.pattern)
+      .hint("branchly_rules lists the repository's rules.");
+}
+
+bool is_commit(Repository& repo, const ObjectId& id) {
+  return id && repo.objects().type_of(id) == ObjectType::commit;
+}
+
+bool moves_forward(Repository& repo, const RefUpdate& update) {
+  CommitGraph& graph = repo.graph();
+  return !update.name.is_tag() && is_commit(repo, update.expected) && is_commit(repo, update.new_id) &&
+         is_ancestor(graph, graph.ref(update.expected), graph.ref(update.new_id));
+}
+
+// What a new ref changes is counted from where it leaves the default branch.
+ObjectId starting_point(Repository& repo, const RefUpdate& update, const ObjectId& commit) {
+  if (update.expected) return repo.objects().peel(update.expected);
+  const auto head = repo.storage().read_ref(repo.head_ref());
+  const auto bases = head ? merge_bases(repo.graph(), repo.graph().ref(head->id), repo.graph().ref(commit))
+                          : std::vector<CommitRef>();
+  return bases.empty() ? ObjectId() : repo.graph().id(bases.front());
+}
+
+void check_paths(Repository& repo, const RefRule& rule, const std::vector<std::string>& allowed,
+                 const RefUpdate& update) {
+  const ObjectId commit = repo.objects().peel(update.new_id);
+  if (!is_commit(repo, commit)) refuse(rule, update, "it must lead to a commit");
+  const ObjectId start = starting_point(repo, update, commit);
+  walk_changes(repo.objects(), is_commit(repo, start) ? repo.tree_of(start) : ObjectId(),
+               repo.tree_of(commit), [&](Bytes path, const TreeItem& old_item, const TreeItem& item) {
+                 const bool is_directory = old_item.is_directory() || item.is_directory();
+                 if (std::any_of(allowed.begin(), allowed.end(), [&](Bytes pattern) {
+                       return matches_pattern(pattern, path) &&
+                              (!is_directory || pattern.find_first_of("*?") == Bytes::npos);
+                     }))
+                   return Walk::skip;
+                 if (!is_directory) refuse(rule, update, in_quotes(path) + " may not be changed on it");
+                 return Walk::enter;
+               });
+}
+
+}  // namespace
+
+bool matches_pattern(Bytes pattern, Bytes text) {
+  // After a mismatch, only the last star needs to take more.
+  size_t after_star = Bytes::npos;
+  size_t taken_to = 0;
+  size_t at = 0;
+  for (size_t in_text = 0; in_text < text.size();) {
+    check_interrupts();
+    if (at < pattern.size() && pattern[at] == '*') {
+      after_star = ++at;
+      taken_to = in_text;
+    } else if (at < pattern.size() && (pattern[at] == '?' || pattern[at] == text[in_text])) {
+      ++at;
+      ++in_text;
+    } else if (after_star != Bytes::npos) {
+      at = after_star;
+      in_text = ++taken_to;
+    } else {
+      return false;
+    }
+  }
+  return pattern.find_first_not_of('*', at) == Bytes::npos;
+}
+
+std::string full_ref_pattern(Bytes pattern) {
+  std::string full = concat(pattern.starts_with("refs/") ? "" : kBranchPrefix, pattern);
+  std::string example = full;
+  std::replace_if(
+      example.begin(), example.end(), [](char c) { return c == '*' || c == '?'; }, 'x');
+  if (const char* problem = ref_name_problem(example))
+    fail_invalid(concat("no ref can match the pattern ", in_quotes(pattern), ": ", problem));
+  return full;
+}
+
+void check_rules(Repository& repo, const RefUpdate& update) {
+  for (const RefRule& rule : repo.host().rules()) {
+    if (!matches_pattern(rule.pattern, update.name.full())) continue;
+    if (!rule.admits_caller) refuse(rule, update, "only named roles and tokens may change it");
+    if (!update.new_id && !rule.allow_delete) refuse(rule, update, "it cannot be deleted");
+    if (!update.new_id) continue;
+    if (update.expected && !rule.allow_force && !moves_forward(repo, update))
+      refuse(rule, update,
+             update.name.is_tag() ? "it cannot be moved" : "it cannot be force-pushed or rewritten");
+    if (rule.paths) check_paths(repo, rule, *rule.paths, update);
+  }
+}
+
+bool rules_admit_caller(Repository& repo, Bytes ref) {
+  const auto rules = repo.host().rules();
+  return std::all_of(rules.begin(), rules.end(), [&](const RefRule& rule) {
+    return rule.admits_caller || !matches_pattern(rule.pattern, ref);
+  });
+}
+
+}  // namespace branchly

@@ -1,0 +1,80 @@
+#include "repo/transport/placeholder.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "git/history/ancestry.hpp"
+#include "git/object/hash.hpp"
+#include "git/pack/stored_pack.hpp"
+#include "repo/refs/ref_update.hpp"
+#include "repo/refs/rules.hpp"
+
+namespace branchly {
+namespace {
+
+bool stores_only(Repository& repo, const ObjectId& commit) {
+  bool only = true;
+  const auto look = [&](const ObjectId& id) {
+    return only &= id == commit || id == empty_tree_id(repo.format());
+  };
+  repo.storage().list_loose("", [&](const LooseInfo& info) { return look(info.id); });
+  for (StoredPack* pack : repo.objects().packs()) pack->index().list("", look);
+  return only;
+}
+
+void remove_branch(Repository& repo, const ObjectId& placeholder) {
+  update_ref(repo, {.name = RefName::parse(repo.head_ref()),
+                    .expected = placeholder,
+                    .new_id = {},
+                    .action = "replace",
+                    .removes_placeholder = true});
+  repo.host().forget_placeholder();
+}
+
+// The reflog goes too, since it would name them.
+void remove_objects(Repository& repo, const ObjectId& placeholder) {
+  StorageAdapter& storage = repo.storage();
+  std::set<std::string> logged;
+  storage.read_reflog("", INT64_MAX, [&](const ReflogEntry& entry) {
+    logged.insert(entry.ref);
+    return true;
+  });
+  for (const std::string& ref : logged) storage.expire_reflog(ref, INT64_MAX);
+  storage.delete_loose(std::array{placeholder, empty_tree_id(repo.format())});
+  for (const PackInfo& pack : storage.list_packs()) storage.remove_pack(pack.key);
+}
+
+}  // namespace
+
+ObjectId lone_placeholder(Repository& repo) {
+  const ObjectId placeholder = repo.host().placeholder();
+  if (!placeholder) return {};
+  size_t refs = 0;
+  repo.storage().list_refs("", [&](const Ref&) { ++refs; });
+  return refs == 1 && stores_only(repo, placeholder) && rules_admit_caller(repo, repo.head_ref())
+             ? placeholder
+             : ObjectId();
+}
+
+Arrival::Arrival(Repository& repo, ObjectFormat format) : repo_(repo), placeholder_(lone_placeholder(repo)) {
+  if (placeholder_ && format != repo.format()) {
+    const ObjectId placeholder = std::exchange(placeholder_, {});
+    remove_branch(repo, placeholder);
+    // A hook may have written meanwhile.
+    if (stores_only(repo, placeholder) && !repo.storage().read_ref(repo.head_ref())) {
+      remove_objects(repo, placeholder);
+      repo.change_format(format);
+    }
+  }
+  repo.accept_format(format);
+}
+
+void Arrival::make_way_for(Bytes ref, const ObjectId& tip) {
+  const bool is_main_line = ref == repo_.head_ref() || ref == "refs/heads/main" || ref == "refs/heads/master";
+  if (!placeholder_ || !is_main_line || !tip || repo_.objects().type_of(tip) != ObjectType::commit) return;
+  CommitGraph& graph = repo_.graph();
+  if (!is_ancestor(graph, graph.ref(placeholder_), graph.ref(tip)))
+    remove_branch(repo_, std::exchange(placeholder_, {}));
+}
+
+}  // namespace branchly
