@@ -4,7 +4,7 @@
 FUZZ_TARGETS := $(or $(TARGET),objects packs protocol fast_import documents)
 FUZZ_PROGRAMS := $(FUZZ_TARGETS:%=build/fuzz/%-fuzzer)
 FUZZ_SOURCES := $(addprefix test/fuzz/,objects.cpp transfers.cpp documents.cpp) \
-  $(addprefix src/cli/serve/,request.cpp body.cpp spool.cpp) src/pg/feed_cursor.cpp
+  $(addprefix src/cli/serve/,request.cpp body.cpp spool.cpp) src/pg/updates/feed_cursor.cpp
 
 CXX_fuzz = $(TEST_CXX)
 FLAGS_fuzz = -O1 -g1 -D_GLIBCXX_ASSERTIONS $(SANITIZERS) -fsanitize=fuzzer-no-link

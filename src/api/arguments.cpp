@@ -2,10 +2,10 @@
 
 #include "base/error.hpp"
 #include "base/text.hpp"
-#include "pg/access.hpp"
-#include "pg/adapter.hpp"
-#include "pg/encoding.hpp"
-#include "pg/settings.hpp"
+#include "pg/access/access.hpp"
+#include "pg/server/encoding.hpp"
+#include "pg/server/settings.hpp"
+#include "pg/storage/adapter.hpp"
 #include "repo/naming/revision.hpp"
 #include "repo/topics/name.hpp"
 

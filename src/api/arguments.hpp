@@ -2,7 +2,7 @@
 #pragma once
 
 #include "git/object/path.hpp"
-#include "pg/cell.hpp"
+#include "pg/server/cell.hpp"
 #include "repo/editing/commit.hpp"
 
 namespace branchly::api {

@@ -8,7 +8,7 @@
 
 #include "api/arguments.hpp"
 #include "base/chunk_stream.hpp"
-#include "pg/session.hpp"
+#include "pg/session/session.hpp"
 
 struct Tuplestorestate;
 

@@ -2,7 +2,7 @@
 #include "repo/transport/fast_import.hpp"
 
 #include "api/call.hpp"
-#include "pg/spool.hpp"
+#include "pg/storage/spool.hpp"
 
 namespace branchly::api {
 

@@ -7,7 +7,7 @@
 #include "git/archive/archive.hpp"
 #include "git/diff/tree_diff.hpp"
 #include "git/json/document.hpp"
-#include "pg/encoding.hpp"
+#include "pg/server/encoding.hpp"
 #include "repo/naming/revision.hpp"
 
 extern "C" {

@@ -1,7 +1,7 @@
 // Functions that give, take and restrict access.
 #include "api/call.hpp"
 #include "base/error.hpp"
-#include "pg/policies.hpp"
+#include "pg/access/policies.hpp"
 
 extern "C" {
 #include <catalog/pg_type.h>

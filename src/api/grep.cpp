@@ -1,6 +1,6 @@
 // Searching files with PostgreSQL's regular expressions.
 #include "api/call.hpp"
-#include "pg/encoding.hpp"
+#include "pg/server/encoding.hpp"
 #include "repo/history/log.hpp"
 
 extern "C" {

@@ -1,6 +1,6 @@
 #include "api/hunks.hpp"
 
-#include "pg/encoding.hpp"
+#include "pg/server/encoding.hpp"
 
 namespace branchly::api {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
-#include "pg/encoding.hpp"
+#include "pg/server/encoding.hpp"
 
 extern "C" {
 #include <common/base64.h>

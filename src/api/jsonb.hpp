@@ -1,7 +1,7 @@
 // Reading a jsonb argument.
 #pragma once
 
-#include "pg/cell.hpp"
+#include "pg/server/cell.hpp"
 
 extern "C" {
 #include <utils/jsonb.h>

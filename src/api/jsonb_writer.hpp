@@ -1,7 +1,7 @@
 // Writing jsonb in its stored form. PostgreSQL keeps that form across versions, as pg_upgrade needs.
 #pragma once
 
-#include "pg/cell.hpp"
+#include "pg/server/cell.hpp"
 
 namespace branchly::api {
 

@@ -1,8 +1,8 @@
 // Functions on space: collecting garbage, quotas and usage.
 #include "api/call.hpp"
 #include "base/error.hpp"
-#include "pg/auto_gc.hpp"
-#include "pg/quotas.hpp"
+#include "pg/access/quotas.hpp"
+#include "pg/updates/auto_gc.hpp"
 
 extern "C" {
 #include <catalog/pg_type.h>

@@ -1,8 +1,8 @@
 // What happens when PostgreSQL loads the library.
 #include "base/interrupt.hpp"
-#include "pg/boundary.hpp"
 #include "pg/observe/switches.hpp"
-#include "pg/settings.hpp"
+#include "pg/server/boundary.hpp"
+#include "pg/server/settings.hpp"
 
 extern "C" {
 #include <utils/guc.h>

@@ -1,7 +1,7 @@
 // GRANT and REVOKE name a function by its argument types, and a later release may have added to those. A dump
 // would then fail to restore, or worse, lose a REVOKE. So before either command runs, an event trigger
 // completes each list that is the start of one of our functions' and names nothing else.
-#include "pg/postgres.hpp"
+#include "pg/server/postgres.hpp"
 
 extern "C" {
 #include <catalog/dependency.h>

@@ -1,6 +1,6 @@
 // The three functions from which Git's smart HTTP protocol is served.
 #include "api/call.hpp"
-#include "pg/spool.hpp"
+#include "pg/storage/spool.hpp"
 #include "repo/transport/advertise.hpp"
 #include "repo/transport/receive_pack.hpp"
 #include "repo/transport/upload_pack.hpp"

@@ -1,9 +1,9 @@
 // Functions that create, list, change and delete repositories.
 #include "api/call.hpp"
 #include "base/error.hpp"
-#include "pg/repo_options.hpp"
-#include "pg/settings.hpp"
-#include "pg/usage.hpp"
+#include "pg/access/repo_options.hpp"
+#include "pg/server/settings.hpp"
+#include "pg/storage/usage.hpp"
 #include "repo/transport/fork.hpp"
 
 namespace branchly::api {

@@ -5,11 +5,11 @@
 
 #include "api/call.hpp"
 #include "base/error.hpp"
-#include "pg/encoding.hpp"
-#include "pg/feed.hpp"
-#include "pg/hooks.hpp"
-#include "pg/rules.hpp"
-#include "pg/settings.hpp"
+#include "pg/access/rules.hpp"
+#include "pg/server/encoding.hpp"
+#include "pg/server/settings.hpp"
+#include "pg/updates/feed.hpp"
+#include "pg/updates/hooks.hpp"
 
 namespace branchly::api {
 namespace {

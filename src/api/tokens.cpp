@@ -1,9 +1,9 @@
 // Functions on tokens.
-#include "pg/tokens.hpp"
+#include "pg/access/tokens.hpp"
 
 #include "api/call.hpp"
 #include "base/error.hpp"
-#include "pg/settings.hpp"
+#include "pg/server/settings.hpp"
 
 extern "C" {
 #include <catalog/pg_type.h>

@@ -3,7 +3,7 @@
 
 #include "api/call.hpp"
 #include "base/error.hpp"
-#include "pg/spool.hpp"
+#include "pg/storage/spool.hpp"
 #include "repo/maintenance/fsck.hpp"
 
 namespace branchly::api {

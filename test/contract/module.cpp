@@ -1,6 +1,6 @@
 // Runs the storage contract on the PostgreSQL adapter. It returns the checks that failed, as text.
 #include "contract/contract.hpp"
-#include "pg/adapter.hpp"
+#include "pg/storage/adapter.hpp"
 
 extern "C" {
 PG_MODULE_MAGIC;

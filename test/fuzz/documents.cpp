@@ -5,7 +5,7 @@
 #include "cli/serve/request.hpp"
 #include "git/json/compare.hpp"
 #include "git/merge/json_merge.hpp"
-#include "pg/feed_cursor.hpp"
+#include "pg/updates/feed_cursor.hpp"
 #include "targets.hpp"
 
 namespace branchly::fuzz {

@@ -2,7 +2,7 @@
 
 #include <atomic>
 
-#include "pg/boundary.hpp"
+#include "pg/server/boundary.hpp"
 
 extern "C" {
 #include <storage/shmem.h>

@@ -1,9 +1,9 @@
 #include "pg/observe/operation.hpp"
 
 #include "base/error.hpp"
-#include "pg/boundary.hpp"
 #include "pg/observe/switches.hpp"
-#include "pg/settings.hpp"
+#include "pg/server/boundary.hpp"
+#include "pg/server/settings.hpp"
 
 namespace branchly::pg::observe {
 namespace {

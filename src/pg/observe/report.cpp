@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "base/json_writer.hpp"
-#include "pg/postgres.hpp"
+#include "pg/server/postgres.hpp"
 
 extern "C" {
 #include <libpq/libpq-be.h>

@@ -1,7 +1,7 @@
 #include "pg/observe/switches.hpp"
 
 #include "base/trace_context.hpp"
-#include "pg/postgres.hpp"
+#include "pg/server/postgres.hpp"
 
 extern "C" {
 #include <utils/guc.h>

@@ -7,7 +7,7 @@
 #include "base/json_writer.hpp"
 #include "base/trace_context.hpp"
 #include "pg/observe/switches.hpp"
-#include "pg/postgres.hpp"
+#include "pg/server/postgres.hpp"
 
 extern "C" {
 #include <common/file_perm.h>

@@ -1,0 +1,15 @@
+// The rows of branchly.options. Until ALTER EXTENSION has made that table, no repository has any.
+#pragma once
+
+#include "pg/server/table.hpp"
+
+namespace branchly::pg {
+
+// The id of the automatic first commit, if no format was asked for: see repo/transport/placeholder.hpp.
+inline constexpr Bytes kPlaceholderOption = "placeholder";
+
+std::optional<std::string> read_option(View& view, const StorageKey& repo, Bytes name);
+// Nothing removes it. The caller keeps the option's other writers away.
+void write_option(const StorageKey& repo, Bytes name, std::optional<Bytes> value);
+
+}  // namespace branchly::pg

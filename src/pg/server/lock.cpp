@@ -1,0 +1,38 @@
+#include "pg/server/lock.hpp"
+
+#include "base/interrupt.hpp"
+
+extern "C" {
+#include <storage/latch.h>
+#include <utils/wait_event.h>
+}
+
+namespace branchly::pg {
+
+BriefLock::BriefLock(const StorageKey& repo, Purpose purpose, LOCKMODE mode) : mode_(mode) {
+  acquire(repo, purpose);
+}
+
+BriefLock::BriefLock(Purpose purpose) : for_session_(true) { acquire({}, purpose); }
+
+void BriefLock::acquire(const StorageKey& repo, Purpose purpose) {
+  constexpr uint16_t kKeySpace = 0x4200;
+  SET_LOCKTAG_ADVISORY(tag_, MyDatabaseId, load_u32(repo.data()), load_u32(repo.data() + 4),
+                       kKeySpace + static_cast<uint16_t>(purpose));
+  held_ =
+      guarded([&] { return LockAcquire(&tag_, mode_, for_session_, for_session_); }) != LOCKACQUIRE_NOT_AVAIL;
+}
+
+BriefLock::~BriefLock() {
+  if (held_) release([&] { LockRelease(&tag_, mode_, for_session_); });
+}
+
+void pause_for(int milliseconds) {
+  guarded([&] {
+    WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, milliseconds, PG_WAIT_EXTENSION);
+    ResetLatch(MyLatch);
+  });
+  check_interrupts();
+}
+
+}  // namespace branchly::pg

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "pg/server/boundary.hpp"
+#include "storage/adapter.hpp"
+
+extern "C" {
+#include <storage/lock.h>
+}
+
+namespace branchly::pg {
+
+// An advisory lock in a key space that SQL's own advisory locks cannot name. None is held to the end of a
+// transaction, so one that touches many repositories cannot fill the lock table.
+class BriefLock {
+ public:
+  enum class Purpose : uint8_t {
+    ref_creation,
+    // Writers pass through it, shared, on their way into a repository; pruning shuts it to let them drain.
+    writers_gate,
+    // These two belong to the database, and outlive transactions.
+    maintenance_seat,
+    maintenance_queue,
+  };
+
+  BriefLock(const StorageKey& repo, Purpose purpose, LOCKMODE mode = ExclusiveLock);
+  // Does not wait: see is_held.
+  explicit BriefLock(Purpose purpose);
+  BriefLock(const BriefLock&) = delete;
+  BriefLock& operator=(const BriefLock&) = delete;
+  ~BriefLock();
+
+  bool is_held() const { return held_; }
+
+ private:
+  void acquire(const StorageKey& repo, Purpose purpose);
+
+  LOCKTAG tag_{};
+  LOCKMODE mode_ = ExclusiveLock;
+  bool for_session_ = false;
+  bool held_ = false;
+};
+
+// Sleeps, and still notices a cancel or a shutdown.
+void pause_for(int milliseconds);
+
+}  // namespace branchly::pg

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "pg/server/boundary.hpp"
+
+struct SnapshotData;
+struct ResourceOwnerData;
+
+namespace branchly::pg {
+
+// What one call sees of the tables: a snapshot, and the call's own writes.
+class View {
+ public:
+  enum class Kind : uint8_t {
+    // The calling statement's snapshot, so that all of its reads agree; but once the statement has
+    // written, a new one, so that it can read what it wrote.
+    statement,
+    // As a new statement would see things, at the transaction's isolation level.
+    transaction,
+    // All that has committed, whatever the isolation level.
+    latest,
+  };
+
+  explicit View(Kind kind);
+  View(const View&) = delete;
+  View& operator=(const View&) = delete;
+  ~View();
+
+  SnapshotData* snapshot();
+  // Moves on to a new snapshot of the same kind. A statement's view becomes a transaction's.
+  void refresh();
+  // The same, as a latest view from now on.
+  void see_latest() {
+    kind_ = Kind::latest;
+    refresh();
+  }
+  // The snapshots that it has moved on from, oldest first. They keep what they saw from being vacuumed.
+  std::span<SnapshotData* const> earlier() const { return {snapshots_.data(), snapshots_.size() - 1}; }
+  // Whether the view cannot move on, so that finding a newer row is a serialization failure.
+  bool is_fixed() const;
+
+ private:
+  Kind kind_;
+  ResourceOwnerData* owner_;
+  std::vector<SnapshotData*> snapshots_;
+};
+
+[[noreturn]] void fail_serialization();
+
+}  // namespace branchly::pg

@@ -1,0 +1,147 @@
+#include "pg/session/session.hpp"
+
+#include "base/error.hpp"
+#include "pg/access/quotas.hpp"
+#include "pg/access/repo_options.hpp"
+#include "pg/access/rules.hpp"
+#include "pg/server/encoding.hpp"
+#include "pg/storage/writers.hpp"
+#include "pg/updates/auto_gc.hpp"
+#include "pg/updates/feed.hpp"
+#include "repo/refs/ref_update.hpp"
+
+extern "C" {
+#include <utils/fmgrprotos.h>
+}
+
+namespace branchly::pg {
+namespace {
+
+using Intent = Session::Intent;
+
+// The update that a hook was called for is still using the repository's packs and new objects.
+void require_outside_hook() {
+  if (is_in_hook()) throw Error(ErrorCode::unsupported, "a hook cannot maintain or delete a repository");
+}
+
+View::Kind view_for(Intent intent) {
+  if (intent == Intent::read) return View::Kind::statement;
+  require_writable();
+  if (intent == Intent::write || intent == Intent::import) return View::Kind::transaction;
+  require_outside_hook();
+  return View::Kind::latest;
+}
+
+// While the default branch is still at it.
+ObjectId find_placeholder(View& view, const RepoSettings& repo) {
+  const auto hex = read_option(view, repo.key, kPlaceholderOption);
+  const auto head =
+      hex ? PgAdapter(view, repo.key).read_ref(concat(kBranchPrefix, repo.default_branch)) : std::nullopt;
+  return head && head->id.hex() == hex ? head->id : ObjectId();
+}
+
+RepoRecord open_record(View& view, RepoRecord found, Intent& intent) {
+  const RepoName& name = found.name;
+  if (found.format_version > kFormatVersion) {
+    throw Error(ErrorCode::unsupported,
+                concat("repository ", in_quotes(name.full()), " has format version ",
+                       std::to_string(found.format_version), ", and this Branchly reads up to ",
+                       std::to_string(kFormatVersion)))
+        .hint("Install a newer Branchly.");
+  }
+  if (intent == Intent::read) return found;
+  // A change of format must wait for the writers who go by the old one, and see what they wrote.
+  if (intent == Intent::import) {
+    intent = !is_in_hook() && find_placeholder(view, found.settings) ? Intent::exclusive : Intent::write;
+    if (intent == Intent::exclusive) view.see_latest();
+  }
+  // The first writer decides the object format, so until then writers take turns.
+  const RowLock mode = intent == Intent::exclusive                        ? RowLock::exclusive
+                       : intent == Intent::write && found.settings.format ? RowLock::key_share
+                                                                          : RowLock::update;
+  if (intent == Intent::write) pass_writers_gate(found.settings.key);
+  auto locked = lock_repo(view, found.settings.key, mode);
+  if (!locked || locked->name.full() != name.full()) fail_no_such_repo(name);
+  return std::move(*locked);
+}
+
+}  // namespace
+
+Session::Session(const RepoName& name, Access access, Intent intent)
+    : intent_(intent),
+      view_(view_for(intent)),
+      record_(open_record(view_, find_permitted_repo(view_, name, access), intent_)) {}
+
+Session::Session(const RepoRecord& record, Instant patience)
+    : patience_(patience),
+      intent_(Intent::maintain),
+      view_(View::Kind::latest),
+      record_(open_record(view_, record, intent_)) {}
+
+ObjectId Session::placeholder() {
+  return intent_ == Intent::read || intent_ == Intent::exclusive ? find_placeholder(view_, repo_.settings())
+                                                                 : ObjectId();
+}
+
+void Session::forget_placeholder() { write_option(record_.settings.key, kPlaceholderOption, std::nullopt); }
+
+std::span<const RefRule> Session::rules() {
+  return rules_ ? *rules_ : rules_.emplace(rules_for_caller(view_, record_.settings.key));
+}
+
+bool Session::run_hooks(HookEvent event, const RefUpdate& update) {
+  // Read while the ref is locked, so that no update after a new hook's first fill can miss that hook.
+  if (!hooks_ || event == HookEvent::before_update) {
+    View latest(View::Kind::latest);
+    hooks_ = list_hooks(latest, {record_.name.tenant});
+    for (Hook& hook : list_hooks(latest, record_.scope())) hooks_->push_back(std::move(hook));
+  }
+  bool ran = false;
+  for (const Hook& hook : *hooks_) {
+    if (hook.event != event) continue;
+    run_hook(hook, record_.name, update);
+    ran = true;
+  }
+  // A hook's own writes may build on commits that are newer than our snapshot.
+  if (ran && !view_.is_fixed()) view_.refresh();
+  if (ran) repo_.objects().forget_packs();
+  return ran;
+}
+
+void Session::publish(const ReflogEntry& entry) { publish_change(view_, record_.settings.key, entry); }
+
+void Session::check_quota(const Usage& usage) {
+  check_quotas(view_, record_.scope(), usage.bytes());
+  if (is_overdue(usage)) schedule_gc(record_.settings.key);
+}
+
+void Session::begin_maintenance() {
+  require_outside_hook();
+  view_.see_latest();
+  lock_repo(view_, record_.settings.key, RowLock::update);
+  expire_changes(view_, record_.settings.key,
+                 current_instant() - Instant{feed_settings.retention} * 1'000'000);
+}
+
+void Session::keep_writers_out() { pg::keep_writers_out(view_, record_.settings.key, patience_); }
+
+void Session::save(const RepoSettings& settings) {
+  // Only what this call changed, so as not to undo another's change to the rest.
+  update_repo(view_, settings.key, [&](RepoRecord& row) {
+    if (settings.default_branch != record_.settings.default_branch)
+      row.settings.default_branch = settings.default_branch;
+    if (settings.format) row.settings.format = settings.format;
+  });
+}
+
+Instant Session::parse_time(Bytes text) {
+  const std::string input = prose_for_server(text);
+  Datum time = 0;
+  parse_guarded([&] {
+    time = DirectFunctionCall3(timestamptz_in, CStringGetDatum(input.c_str()), ObjectIdGetDatum(InvalidOid),
+                               Int32GetDatum(-1));
+  });
+  return datum_instant(time);
+}
+
+}  // namespace branchly::pg

@@ -1,0 +1,60 @@
+#pragma once
+
+#include "pg/access/access.hpp"
+#include "pg/server/settings.hpp"
+#include "pg/storage/adapter.hpp"
+#include "pg/updates/hooks.hpp"
+
+namespace branchly::pg {
+
+// A repository that the caller has been let into, for one call.
+class Session final : public RepoHost {
+ public:
+  enum class Intent : uint8_t {
+    read,
+    // Shares the repository with other writers, and keeps out whoever would prune or delete it.
+    write,
+    // A write that brings in a history. If the repository holds only its placeholder, this is `exclusive`.
+    import,
+    // Shares it with writers but not with other maintenance, and sees all that has committed.
+    maintain,
+    // Waits for every other writer, and sees all that they wrote.
+    exclusive,
+  };
+
+  Session(const RepoName& name, Access access, Intent intent);
+
+  // For maintenance on nobody's behalf. `patience` is how long pruning may wait for writers.
+  Session(const RepoRecord& record, Instant patience);
+
+  Repository& repo() { return repo_; }
+  const RepoRecord& record() const { return record_; }
+  View& view() { return view_; }
+  PgAdapter& adapter() { return adapter_; }
+
+  void save(const RepoSettings& settings) override;
+  std::string actor() override { return caller_name(view_); }
+  Instant parse_time(Bytes text) override;
+  void warn(const Error& warning) override { pg::warn(warning); }
+  ObjectId placeholder() override;
+  void forget_placeholder() override;
+  std::span<const RefRule> rules() override;
+  bool run_hooks(HookEvent event, const RefUpdate& update) override;
+  void publish(const ReflogEntry& entry) override;
+  void check_quota(const Usage& usage) override;
+  void begin_maintenance() override;
+  void keep_writers_out() override;
+
+ private:
+  Instant patience_ = 30'000'000;
+  Intent intent_;
+  View view_;
+  RepoRecord record_;
+  std::optional<std::vector<RefRule>> rules_;
+  std::optional<std::vector<Hook>> hooks_;
+  Limits limits_ = current_limits();
+  PgAdapter adapter_{view_, record_.settings.key};
+  Repository repo_{*this, adapter_, backend_cache(), limits_, record_.settings, default_object_format()};
+};
+
+}  // namespace branchly::pg

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "pg/server/clock.hpp"
+#include "pg/server/table.hpp"
+
+namespace branchly::pg {
+
+// One repository's rows, as one call sees them. It holds nothing open between its operations.
+class PgAdapter final : public StorageAdapter {
+ public:
+  PgAdapter(View& view, const StorageKey& repo) : view_(view), repo_(repo) {}
+
+  void add_loose_usage(Usage& usage);
+  // Makes the parent's packs this repository's too. False, with none shared, if one has just been merged
+  // away.
+  bool share_packs(PgAdapter& parent);
+  // Deletes every row. The caller keeps other writers away.
+  void erase();
+
+  Instant now() override;
+  StorageKey new_key() override;
+  Usage usage() override;
+  void all_or_nothing(FunctionRef<void()> work) override;
+
+  std::optional<LooseInfo> find_loose(const ObjectId& id) override;
+  std::optional<LooseObject> read_loose(const ObjectId& id) override;
+  void write_loose(std::span<const LooseObject> objects) override;
+  void list_loose(Bytes from, FunctionRef<bool(const LooseInfo&)> visit) override;
+  void delete_loose(std::span<const ObjectId> ids) override;
+
+  std::vector<PackInfo> list_packs() override;
+  void write_page(const StorageKey& pack, PackPart part, uint32_t number, Bytes page) override;
+  void add_pack(const PackInfo& pack) override;
+  void read_pages(const StorageKey& pack, PackPart part, uint32_t first, uint32_t count,
+                  FunctionRef<void(Bytes)> visit) override;
+  void remove_pack(const StorageKey& pack) override;
+
+  std::optional<Ref> read_ref(Bytes name) override;
+  std::optional<Ref> lock_ref(Bytes name) override;
+  void list_refs(Bytes prefix, FunctionRef<void(const Ref&)> visit) override;
+  ObjectId swap_ref(const Ref& ref, const ObjectId& expected) override;
+
+  void append_reflog(const ReflogEntry& entry) override;
+  void read_reflog(Bytes ref, Instant until, FunctionRef<bool(const ReflogEntry&)> visit) override;
+  uint64_t expire_reflog(Bytes ref, Instant until) override;
+
+  void append_tag_log(const ReflogEntry& entry) override;
+  void read_tag_log(Bytes ref, FunctionRef<void(const ReflogEntry&)> visit) override;
+
+  void set_lineage(Bytes ref, const std::optional<Lineage>& lineage) override;
+  void list_lineage(Bytes prefix, FunctionRef<void(Bytes, const Lineage&)> visit) override;
+
+ private:
+  // Gives `use` the locked row, if the ref exists.
+  bool with_locked_ref(Bytes name, FunctionRef<void(Scan&)> use);
+  bool try_create_ref(const Ref& ref);
+
+  View& view_;
+  StorageKey repo_;
+};
+
+}  // namespace branchly::pg

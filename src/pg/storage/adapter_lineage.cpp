@@ -1,0 +1,37 @@
+// Where branches and tags came from. The rows are apart from the refs', so that keeping them up to date
+// never waits for a branch's writers.
+#include "pg/observe/operation.hpp"
+#include "pg/storage/adapter.hpp"
+
+namespace branchly::pg {
+namespace {
+
+enum LineageColumn : uint8_t { kOriginVersion = 1, kOriginTreeSize, kLineageRef, kOriginBranch };
+
+}  // namespace
+
+void PgAdapter::set_lineage(Bytes ref, const std::optional<Lineage>& lineage) {
+  const observe::Step step(observe::Storage::set_lineage);
+  View latest(View::Kind::latest);
+  Table table("lineage", Table::Use::write);
+  for (Scan row(table, latest.snapshot(), {Cell::key(repo_), Cell::raw(ref)}, {.untracked = true});
+       row.next();) {
+    if (row.lock(RowLock::exclusive, latest) != Locked::no) row.remove();
+  }
+  if (!lineage) return;
+  table.insert({Cell::key(repo_), Cell::number(lineage->version), Cell::number(lineage->tree_size),
+                Cell::raw(ref), Cell::raw(lineage->branch)});
+}
+
+void PgAdapter::list_lineage(Bytes prefix, FunctionRef<void(Bytes, const Lineage&)> visit) {
+  const observe::Step step(observe::Storage::list_lineage);
+  Table table("lineage", Table::Use::read);
+  Scan row(table, view_.snapshot(), {Cell::key(repo_)}, {.from = Cell::raw(prefix), .untracked = true});
+  while (row.next() && row.bytes(kLineageRef).starts_with(prefix)) {
+    visit(row.bytes(kLineageRef),
+          {std::string(row.bytes(kOriginBranch)), static_cast<uint32_t>(row.int4(kOriginVersion)),
+           static_cast<uint32_t>(row.int4(kOriginTreeSize))});
+  }
+}
+
+}  // namespace branchly::pg

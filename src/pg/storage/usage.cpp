@@ -1,0 +1,102 @@
+#include "pg/storage/usage.hpp"
+
+#include <map>
+
+#include "pg/server/clock.hpp"
+#include "pg/server/table.hpp"
+
+extern "C" {
+#include <access/xact.h>
+#include <commands/extension.h>
+}
+
+namespace branchly::pg {
+namespace {
+
+enum UsageColumn : uint8_t { kUsageObjects = 2, kUsageBytes, kUsageWrittenAt };
+
+struct Undo {
+  SubTransactionId savepoint;
+  LooseTally* tally;
+  LooseTally before;
+};
+
+std::map<StorageKey, LooseTally> unrecorded;
+std::vector<Undo> undo_log;
+
+// A writer adds to whichever of the repository's rows is free, or starts another, so that none ever waits.
+void record(View& latest, const StorageKey& repo, const LooseTally& tally) {
+  Table table("usage", Table::Use::write);
+  for (Scan row(table, latest.snapshot(), {Cell::key(repo)}, {.untracked = true}); row.next();) {
+    if (!row.try_lock(RowLock::update)) continue;
+    row.update({{kUsageObjects, Cell::number(row.int8(kUsageObjects) + tally.objects)},
+                {kUsageBytes, Cell::number(row.int8(kUsageBytes) + tally.bytes)},
+                {kUsageWrittenAt, Cell::time(std::max(row.time(kUsageWrittenAt), tally.written_at))}});
+    return;
+  }
+  table.insert({Cell::key(repo), Cell::number(load_big_endian<8>(random_key().data())),
+                Cell::number(tally.objects), Cell::number(tally.bytes), Cell::time(tally.written_at)});
+}
+
+void record_at_commit(XactEvent event, void* /*unused*/) {
+  if (unrecorded.empty()) return;
+  // The transaction may have gone on to drop the extension.
+  if ((event == XACT_EVENT_PRE_COMMIT || event == XACT_EVENT_PRE_PREPARE) &&
+      OidIsValid(get_extension_oid("branchly", true))) {
+    enter([](std::string& /*repo*/) {
+      View latest(View::Kind::latest);
+      for (const auto& [repo, tally] : unrecorded) {
+        if (tally.written_at != 0) record(latest, repo, tally);
+      }
+      return Datum{0};
+    });
+  }
+  undo_log.clear();
+  unrecorded.clear();
+}
+
+void undo_at_rollback(SubXactEvent event, SubTransactionId savepoint, SubTransactionId /*parent*/,
+                      void* /*unused*/) {
+  for (; event == SUBXACT_EVENT_ABORT_SUB && !undo_log.empty() && undo_log.back().savepoint >= savepoint;
+       undo_log.pop_back()) {
+    *undo_log.back().tally = undo_log.back().before;
+  }
+}
+
+LooseTally& tally_to_change(const StorageKey& repo) {
+  static bool registered = false;
+  if (!std::exchange(registered, true)) {
+    guarded([] {
+      RegisterXactCallback(record_at_commit, nullptr);
+      RegisterSubXactCallback(undo_at_rollback, nullptr);
+    });
+  }
+  LooseTally& tally = unrecorded[repo];
+  const SubTransactionId savepoint = GetCurrentSubTransactionId();
+  const bool is_logged =
+      !undo_log.empty() && undo_log.back().savepoint == savepoint && undo_log.back().tally == &tally;
+  if (savepoint != TopSubTransactionId && !is_logged) undo_log.push_back({savepoint, &tally, tally});
+  return tally;
+}
+
+}  // namespace
+
+void note_write(const StorageKey& repo, int64_t objects, int64_t bytes) {
+  LooseTally& tally = tally_to_change(repo);
+  tally = {tally.objects + objects, tally.bytes + bytes, current_instant()};
+}
+
+void forget_writes(const StorageKey& repo) { tally_to_change(repo) = {}; }
+
+LooseTally loose_tally(View& view, const StorageKey& repo) {
+  const auto own = unrecorded.find(repo);
+  LooseTally total = own != unrecorded.end() ? own->second : LooseTally();
+  Table table("usage", Table::Use::read);
+  for (Scan row(table, view.snapshot(), {Cell::key(repo)}, {.untracked = true}); row.next();) {
+    total = {total.objects + row.int8(kUsageObjects), total.bytes + row.int8(kUsageBytes),
+             std::max(total.written_at, row.time(kUsageWrittenAt))};
+  }
+  return total;
+}
+
+}  // namespace branchly::pg

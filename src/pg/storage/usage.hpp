@@ -1,0 +1,24 @@
+// What each repository keeps in the loose tier, and when it was last written to. A transaction's writes
+// are added up in memory and recorded as it commits, so that many calls cost one row version.
+#pragma once
+
+#include "pg/server/view.hpp"
+#include "storage/adapter.hpp"
+
+namespace branchly::pg {
+
+struct LooseTally {
+  int64_t objects = 0;
+  int64_t bytes = 0;
+  // 0 if never.
+  Instant written_at = 0;
+};
+
+void note_write(const StorageKey& repo, int64_t objects = 0, int64_t bytes = 0);
+// For a repository that is being deleted.
+void forget_writes(const StorageKey& repo);
+
+// What `view` shows, plus the current transaction's writes.
+LooseTally loose_tally(View& view, const StorageKey& repo);
+
+}  // namespace branchly::pg

@@ -1,0 +1,19 @@
+// How writers and pruning keep out of each other's way. A writer that finds an object stored does not store
+// it again, so nothing may be pruned while one is at work. Writers hold the repository's row FOR KEY SHARE,
+// and pruning FOR UPDATE.
+#pragma once
+
+#include "pg/server/view.hpp"
+#include "storage/adapter.hpp"
+
+namespace branchly::pg {
+
+// A writer calls this before it locks the row. Row locks do not queue, so without it a steady stream of
+// writers would keep pruning out for ever.
+void pass_writers_gate(const StorageKey& repo);
+
+// Locks the row until the transaction ends, and moves `view`, a latest one, on. An open transaction that
+// has written keeps it waiting, but other writers only for moments. Raises 55P03 after `patience`.
+void keep_writers_out(View& view, const StorageKey& repo, Instant patience);
+
+}  // namespace branchly::pg

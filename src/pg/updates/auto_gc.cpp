@@ -1,0 +1,66 @@
+#include "pg/updates/auto_gc.hpp"
+
+#include "pg/server/settings.hpp"
+#include "pg/storage/adapter.hpp"
+
+extern "C" {
+#include <access/xact.h>
+#include <postmaster/bgworker.h>
+}
+
+namespace branchly::pg {
+namespace {
+
+constexpr uint64_t kMostPacks = 16;
+constexpr uint64_t kLooseBytesPerObject = 32 << 10;
+constexpr Instant kSecond = 1'000'000;
+
+// The zero key, when there are several, has the worker look at every repository.
+std::optional<StorageKey> scheduled;
+
+// Without a free slot nothing starts, and a later write tries again.
+void start_worker(const StorageKey& repo) {
+  BackgroundWorker worker{};
+  worker.bgw_flags = BGWORKER_SHMEM_ACCESS | BGWORKER_BACKEND_DATABASE_CONNECTION;
+  worker.bgw_start_time = BgWorkerStart_RecoveryFinished;
+  worker.bgw_restart_time = BGW_NEVER_RESTART;
+  worker.bgw_main_arg = ObjectIdGetDatum(MyDatabaseId);
+  strlcpy(worker.bgw_library_name, "$libdir/branchly", sizeof worker.bgw_library_name);
+  strlcpy(worker.bgw_function_name, "branchly_gc_worker", sizeof worker.bgw_function_name);
+  strlcpy(worker.bgw_name, "branchly gc", sizeof worker.bgw_name);
+  strlcpy(worker.bgw_type, "branchly gc", sizeof worker.bgw_type);
+  std::memcpy(worker.bgw_extra, repo.data(), repo.size());
+  RegisterDynamicBackgroundWorker(&worker, nullptr);
+}
+
+void on_transaction_end(XactEvent event, void* /*unused*/) {
+  if (event == XACT_EVENT_COMMIT && scheduled) start_worker(*scheduled);
+  if (event != XACT_EVENT_PRE_COMMIT) scheduled.reset();
+}
+
+}  // namespace
+
+bool is_overdue(const Usage& usage) {
+  const auto threshold = static_cast<uint64_t>(gc_settings.threshold);
+  return usage.loose_objects > threshold || usage.loose_bytes > threshold * kLooseBytesPerObject ||
+         usage.packs > kMostPacks;
+}
+
+void schedule_gc(const StorageKey& repo) {
+  static bool registered = false;
+  // While a worker is at it every commit finds the repository overdue, and need not start another.
+  static std::pair<StorageKey, Instant> last{};
+  const Instant now = current_instant();
+  if (!gc_settings.automatic || (last.first == repo && now - last.second < kSecond)) return;
+  last = {repo, now};
+  if (!std::exchange(registered, true)) guarded([] { RegisterXactCallback(on_transaction_end, nullptr); });
+  scheduled = scheduled.value_or(repo) == repo ? repo : StorageKey();
+}
+
+GcRequest gc_request(std::optional<Instant> prune_before) {
+  const Instant now = current_instant();
+  return {prune_before.value_or(now - gc_settings.prune_after * kSecond),
+          now - gc_settings.reflog_retention * kSecond};
+}
+
+}  // namespace branchly::pg

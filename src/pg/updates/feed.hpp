@@ -1,0 +1,19 @@
+// The change feed: each ref update, for consumers that must miss none.
+#pragma once
+
+#include "pg/access/repo_record.hpp"
+
+namespace branchly::pg {
+
+// Also wakes listeners at commit, if branchly.notify is on.
+void publish_change(View& view, const StorageKey& repo, const ReflogEntry& entry);
+
+// Visits the committed changes after a cursor, or from the oldest kept, in repositories that the caller may
+// read. Each ref's come in order. Throws `not_found` if some that the cursor had yet to reach have expired.
+void read_changes(std::optional<Bytes> after, uint32_t max_count,
+                  FunctionRef<void(Bytes cursor, const RepoName& repo, const ReflogEntry& change)> visit);
+
+// For maintenance, with a latest view.
+void expire_changes(View& view, const StorageKey& repo, Instant before);
+
+}  // namespace branchly::pg
