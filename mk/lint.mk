@@ -10,9 +10,9 @@ HASH := \#
 
 TIDY_FLAGS = $(LANGUAGE_FLAGS) -Itest $(PG_INCLUDES) -isystem $(includedir)
 JAVASCRIPT_FILES := $(filter examples/config-editor/%.js,$(LINT_FILES))
-LINTERS := lint-format lint-tidy lint-clang lint-shell $(if $(PYTHON_FILES),lint-python) $(if $(JAVASCRIPT_FILES),lint-javascript)
+LINTERS := lint-format lint-layers lint-tidy lint-clang lint-shell $(if $(PYTHON_FILES),lint-python) $(if $(JAVASCRIPT_FILES),lint-javascript)
 
-.PHONY: format lint list-linters lint-format lint-tidy lint-clang lint-shell lint-python
+.PHONY: format lint list-linters lint-format lint-layers lint-tidy lint-clang lint-shell lint-python
 lint: $(LINTERS)
 
 list-linters:
@@ -29,6 +29,9 @@ CHECKED_SOURCES := $(filter src/%.cpp,$(CXX_FILES))
 $(eval $(call precompile,plain,standard_headers,$(call objects,plain,$(CHECKED_SOURCES))))
 build/plain/src/%.o: private OBJECT_FLAGS += $(PG_INCLUDES) $(CLI_FLAGS)
 lint-clang: $(call objects,plain,$(CHECKED_SOURCES))
+
+lint-layers:
+	@scripts/check-layers
 
 lint-shell:
 	@$(if $(SHELL_FILES),shellcheck --external-sources $(SHELL_FILES))
