@@ -1,4 +1,5 @@
-# Formatting and linters, on the whole tree or on FILES="...".
+# Formatting and linters, on the whole tree or on FILES="...". Versions of clang-format disagree, so the
+# Clang tools are named by one that both Debian 12 and 13 have.
 
 CODE_FOLDERS := src test bench examples
 LINT_FILES := $(or $(FILES),$(call find_files,$(CODE_FOLDERS) scripts packaging .ci,*))
@@ -19,10 +20,10 @@ list-linters:
 	@echo $(LINTERS)
 
 format:
-	@$(if $(CXX_FILES),clang-format -i $(CXX_FILES))
+	@$(if $(CXX_FILES),clang-format-19 -i $(CXX_FILES))
 
 lint-format:
-	@$(if $(CXX_FILES),clang-format --dry-run --Werror $(CXX_FILES))
+	@$(if $(CXX_FILES),clang-format-19 --dry-run --Werror $(CXX_FILES))
 
 # Each source alone, which proves that it includes what it uses, and that Clang has no warning for it.
 CHECKED_SOURCES := $(filter src/%.cpp,$(CXX_FILES))

@@ -72,9 +72,8 @@ BRANCHLY_FUNCTION(branchly_delete_tag, call) {
 BRANCHLY_FUNCTION(branchly_refs, call) {
   Repository& repo = call.open_repo(Access::read);
   Rows& rows = call.rows();
-  repo.storage().list_refs(call.has("prefix") ? call.name("prefix") : "", [&](const Ref& ref) {
-    rows.add({Cell::name(ref.name), Cell::id(ref.id)});
-  });
+  repo.storage().list_refs(call.has("prefix") ? call.name("prefix") : "",
+                           [&](const Ref& ref) { rows.add({Cell::name(ref.name), Cell::id(ref.id)}); });
   return {};
 }
 
@@ -104,9 +103,8 @@ BRANCHLY_FUNCTION(branchly_reflog, call) {
 BRANCHLY_FUNCTION(branchly_ref_metadata, call) {
   Repository& repo = call.open_repo(Access::read);
   Rows& rows = call.rows();
-  for_each_metadata_file(repo, [&](Bytes path, Bytes json) {
-    rows.add({Cell::name(path), Cell::json(json)});
-  });
+  for_each_metadata_file(repo,
+                         [&](Bytes path, Bytes json) { rows.add({Cell::name(path), Cell::json(json)}); });
   return {};
 }
 

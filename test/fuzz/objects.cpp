@@ -44,8 +44,7 @@ bool changed_tree(ObjectFormat format, Bytes input) {
   const Bytes tree = input.substr(base.size());
   const auto passes = [&](Bytes content, Bytes checked) {
     return accepts([&] {
-      check_object(
-          format, ObjectType::tree, content, [](const ObjectId&, ObjectType) {}, checked);
+      check_object(format, ObjectType::tree, content, [](const ObjectId&, ObjectType) {}, checked);
     });
   };
   if (!passes(base, {})) return false;

@@ -115,4 +115,9 @@ std::string GitRepo::bundle(const Arguments& revisions) const {
   return read_file(file);
 }
 
+bool git_is_newer() {
+  static const bool is_newer = !output_of({"git", "version"}).starts_with("git version 2.39.");
+  return is_newer;
+}
+
 }  // namespace branchly::test

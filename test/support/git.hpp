@@ -18,6 +18,10 @@ inline constexpr ObjectFormat kBothFormats[] = {ObjectFormat::sha1, ObjectFormat
 inline constexpr const char* kAuthor = "Test Author <author@example.com>";
 inline constexpr int64_t kTime = 1'700'000'000;
 
+// Whether git is later than 2.39, whose answers Branchly keeps to where they have changed: see
+// docs/agreement.md.
+bool git_is_newer();
+
 // Content by path.
 using Files = std::map<std::string, std::string>;
 

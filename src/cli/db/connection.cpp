@@ -149,8 +149,7 @@ std::optional<std::string> Connection::value(const std::string& sql, const Param
 void Connection::cancel() noexcept { cancel_statement(connection_.get()); }
 
 void Connection::ignore_notices() {
-  PQsetNoticeProcessor(
-      connection_.get(), [](void*, const char*) {}, nullptr);
+  PQsetNoticeProcessor(connection_.get(), [](void*, const char*) {}, nullptr);
 }
 
 bool Connection::busy() const { return PQtransactionStatus(connection_.get()) == PQTRANS_ACTIVE; }

@@ -10,8 +10,7 @@ namespace branchly::cli::serve {
 
 void log_line(Bytes text) {
   std::string line = escape_text(trimmed(text));
-  std::ranges::replace_if(
-      line, [](unsigned char c) { return c < ' ' || c == 0x7f; }, ' ');
+  std::ranges::replace_if(line, [](unsigned char c) { return c < ' ' || c == 0x7f; }, ' ');
   const std::time_t now = std::time(nullptr);
   std::tm parts{};
   char stamp[32];

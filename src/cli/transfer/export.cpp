@@ -32,7 +32,7 @@ void on_fatal_signal(int signal) {
 class Output {
  public:
   explicit Output(const std::string& path) : name_(path == "-" ? "standard output" : in_quotes(path)) {
-    struct stat status {};
+    struct stat status{};
     const bool exists = stat(path.c_str(), &status) == 0;
     if (path == "-") {
       file_.reset(stdout);

@@ -9,7 +9,7 @@
 namespace branchly::cli::transfer {
 
 Input::Input(const std::string& path) : name_(path == "-" ? "standard input" : in_quotes(path)) {
-  struct stat status {};
+  struct stat status{};
   if (path != "-" && stat(path.c_str(), &status) == 0 && S_ISDIR(status.st_mode)) {
     bundle_folder(path);
     return;
@@ -35,7 +35,7 @@ void Input::bundle_folder(const std::string& folder) {
 }
 
 uint64_t Input::size() const {
-  struct stat status {};
+  struct stat status{};
   return file_ && fstat(fileno(file_.get()), &status) == 0 && S_ISREG(status.st_mode) ? status.st_size : 0;
 }
 

@@ -33,12 +33,12 @@ RepoSummaries Mirror::summarize(db::Connection& database) {
                    table.names_live_roles(), ")");
   }
   RepoSummaries repos;
-  database.stream(
-      concat("SELECT id::text, tenant, name, ARRAY[", sums,
-             "]::text FROM branchly.repos r WHERE $1::text IS NULL OR tenant = $1"),
-      {options_.tenant}, [&](const db::Row& row) {
-        repos[std::string(row[0])] = {std::string(row[1]), std::string(row[2]), std::string(row[3])};
-      });
+  database.stream(concat("SELECT id::text, tenant, name, ARRAY[", sums,
+                         "]::text FROM branchly.repos r WHERE $1::text IS NULL OR tenant = $1"),
+                  {options_.tenant}, [&](const db::Row& row) {
+                    repos[std::string(row[0])] = {std::string(row[1]), std::string(row[2]),
+                                                  std::string(row[3])};
+                  });
   return repos;
 }
 

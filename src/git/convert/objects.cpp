@@ -63,8 +63,8 @@ SharedBytes FormatConverter::rewritten(const ObjectId& id, ConversionLosses& los
   const Object object = source_.read(id);
   if (object.type == ObjectType::blob) return object.content;
   if (object.type == ObjectType::tree) return SharedBytes(rewritten_tree(object.bytes(), losses));
-  return SharedBytes(rewritten_headers(
-      id, object, [&](const ObjectId& link) { return new_id(link); }, losses));
+  return SharedBytes(
+      rewritten_headers(id, object, [&](const ObjectId& link) { return new_id(link); }, losses));
 }
 
 std::string FormatConverter::rewritten_tree(Bytes content, ConversionLosses& losses) const {

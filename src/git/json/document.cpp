@@ -185,8 +185,8 @@ JsonDocument::JsonDocument(Bytes text) {
   JsonText stream{text};
   Builder builder(*this, stream);
   rapidjson::Reader reader;
-  const rapidjson::ParseResult result =
-      reader.Parse<rapidjson::kParseIterativeFlag | rapidjson::kParseNumbersAsStringsFlag>(stream, builder);
+  const rapidjson::ParseResult result = reader.Parse < rapidjson::kParseIterativeFlag |
+                                        rapidjson::kParseNumbersAsStringsFlag > (stream, builder);
   // RapidJSON takes a NUL for the end.
   if (!result.IsError() && stream.at == text.size()) return;
   const Bytes before = text.substr(0, result.IsError() ? result.Offset() : stream.at);

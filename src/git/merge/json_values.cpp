@@ -12,7 +12,7 @@ namespace {
 using Versions = Trio<const JsonValue*>;
 
 // One piece of text, from whichever side changed it.
-Bytes pick_text(const Versions& versions, Bytes JsonValue::*piece) {
+Bytes pick_text(const Versions& versions, Bytes JsonValue::* piece) {
   const auto& [base, ours, theirs] = versions;
   if (ours == nullptr || theirs == nullptr) return (ours != nullptr ? ours : theirs)->*piece;
   return base != nullptr && ours->*piece == base->*piece ? theirs->*piece : ours->*piece;

@@ -18,6 +18,7 @@ std::vector<Sample> single(double value) { return {{"", "", "", value}}; }
 
 std::vector<Sample> labelled(const Counts& counts, Counter first, Bytes label, std::span<const Bytes> names) {
   std::vector<Sample> samples;
+  samples.reserve(names.size());
   for (size_t i = 0; i < names.size(); ++i)
     samples.push_back({"", label, std::string(names[i]), static_cast<double>(counts[first + i])});
   return samples;

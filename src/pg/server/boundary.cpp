@@ -97,9 +97,13 @@ ErrorData* try_postgres(FunctionRef<void()> work) {
   MemoryContext caller = CurrentMemoryContext;
   volatile bool raised = false;
   PG_TRY();
-  { work(); }
+  {
+    work();
+  }
   PG_CATCH();
-  { raised = true; }
+  {
+    raised = true;
+  }
   PG_END_TRY();
   if (!raised) return nullptr;
   MemoryContextSwitchTo(caller);
@@ -125,7 +129,9 @@ bool make_constants_last(ErrorData& data) noexcept {
 [[noreturn]] void raise_again(ErrorData* data) {
   const bool can_go = data->assoc_context != nullptr && make_constants_last(*data);
   PG_TRY();
-  { ReThrowError(data); }
+  {
+    ReThrowError(data);
+  }
   PG_FINALLY();
   {
     if (can_go) MemoryContextDelete(data->assoc_context);

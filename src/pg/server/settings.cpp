@@ -16,7 +16,7 @@ int object_format = 0;
 int cache_kilobytes = 0;
 
 struct LimitSetting {
-  Limit Limits::*limit;
+  Limit Limits::* limit;
   const char* description;
   // GUC_UNIT_KB, or 0 for a count.
   int unit;

@@ -113,9 +113,9 @@ class FeedReader {
     const auto look = [&](uint64_t from, uint64_t to) {
       for (Scan row(table_, view_.snapshot(), {},
                     {.index = "changes_by_transaction",
-                    .from = Cell::number(from),
-                    .to = Cell::number(to),
-                    .untracked = true});
+                     .from = Cell::number(from),
+                     .to = Cell::number(to),
+                     .untracked = true});
            room_ > 0 && row.next();) {
         if (is_in(cursor, row)) earliest = std::min(earliest.value_or(INT64_MAX), row.time(kChangeAt));
       }

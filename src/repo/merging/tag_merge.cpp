@@ -17,9 +17,7 @@ ObjectId merge_tags(Repository& repo, const MergeRequest& request) {
     ConflictResolver resolver(repo, request.target.name, request.choices);
     resolver.merged_tree(
         {"merging the tags of " + in_quotes(request.source), std::string(request.source), source,
-         [&](const MergeOptions&) {
-           return MergeResult{repo.tree_of(tip), tags.conflicts};
-         }},
+         [&](const MergeOptions&) { return MergeResult{repo.tree_of(tip), tags.conflicts}; }},
         tip);
     resolver.finish();
     const TagDictionary held = tag_dictionary(repo.graph(), {&tip, 1});

@@ -80,8 +80,7 @@ bool matches_pattern(Bytes pattern, Bytes text) {
 std::string full_ref_pattern(Bytes pattern) {
   std::string full = concat(pattern.starts_with("refs/") ? "" : kBranchPrefix, pattern);
   std::string example = full;
-  std::replace_if(
-      example.begin(), example.end(), [](char c) { return c == '*' || c == '?'; }, 'x');
+  std::replace_if(example.begin(), example.end(), [](char c) { return c == '*' || c == '?'; }, 'x');
   if (const char* problem = ref_name_problem(example))
     fail_invalid(concat("no ref can match the pattern ", in_quotes(pattern), ": ", problem));
   return full;

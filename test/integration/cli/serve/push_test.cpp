@@ -91,7 +91,7 @@ TEST(HttpPush, GivesAnUndecidedRepositoryItsFormatAndHead) {
 
 TEST(HttpPush, RefusesARefInsideAnotherAndKeepsAtomicPushesWhole) {
   Served site;
-  const std::string first = site.local.commit("One");
+  site.local.commit("One");
   site.local.git({"push", site.url, "main", "main:child", "main:parent/child"});
   const std::string refs = site.refs();
   const int64_t rows = site.stored_rows();

@@ -108,16 +108,23 @@ TEST_F(Metrics, CountStorageErrorsByTypeAndWorkOnAStandby) {
   EXPECT_EQ(metric(db, "storage_errors_total"), 2);
 }
 
-TEST_F(Metrics, AreLeftOutWhenSharedMemoryIsFull) {
-  // The lock table grows into the spare room, and never gives it back.
-  EXPECT_EQ(db.sqlstate("SELECT count(pg_advisory_xact_lock(n)) FROM generate_series(1, 1000000) n"),
-            "53200");
-  db.exec("SELECT branchly_create_repo('acme/site')");
-  db.exec(kCommit);
-  db.take_notices();
-  EXPECT_EQ(db.number("SELECT count(*) FROM branchly.metrics"), 0);
-  EXPECT_THAT(db.take_notices(), ElementsAre(HasSubstr("keeps no metrics")));
-  EXPECT_EQ(db.value("SELECT branchly_read_text('acme/site', 'a')"), "1");
+TEST(FullSharedMemory, LeavesTheMetricsOut) {
+  // The lock table grows into the spare room, and never gives it back. What its last step leaves over depends
+  // on the size that it started from.
+  for (int locks = 64; locks < 84; ++locks) {
+    const Cluster cluster({"max_locks_per_transaction=" + std::to_string(locks)});
+    Database db({.server = cluster.server()});
+    EXPECT_EQ(db.sqlstate("SELECT count(pg_advisory_xact_lock(n)) FROM generate_series(1, 1000000) n"),
+              "53200");
+    db.exec("SELECT branchly_create_repo('acme/site')");
+    db.exec(kCommit);
+    db.take_notices();
+    if (db.number("SELECT count(*) FROM branchly.metrics") > 0) continue;
+    EXPECT_THAT(db.take_notices(), ElementsAre(HasSubstr("keeps no metrics")));
+    EXPECT_EQ(db.value("SELECT branchly_read_text('acme/site', 'a')"), "1");
+    return;
+  }
+  FAIL() << "the metrics always found room";
 }
 
 TEST_F(Metrics, AreServedAsPromtoolAcceptsThem) {

@@ -152,8 +152,8 @@ TEST_F(Topics, AnUpdatedTipHoldsExactlyWhatIsBelowIt) {
       return lines;
     };
     for (int step = 0; step < 60; ++step) {
-      const std::string topic = nodes[2 + dice() % 5];
-      const std::string other = nodes[dice() % nodes.size()];
+      const std::string& topic = nodes[2 + dice() % 5];
+      const std::string& other = nodes[dice() % nodes.size()];
       const auto action = dice() % 4;
       SCOPED_TRACE(concat(std::to_string(step), " ", std::to_string(action), " ", topic, " ", other));
       if (action == 0) {

@@ -64,9 +64,8 @@ TEST(BinaryPatch, CarriesAFileOfAnyLength) {
   const auto changes = list_changes(repo, resolve_comparison(repo, base, head), {}, true);
   EXPECT_EQ(tree_after_patch(work, base, make_patch(repo, changes, {}, engine.limits.object_size)),
             work.id("HEAD^{tree}").hex());
-  EXPECT_TRUE(failure_of([&] {
-                make_patch(repo, changes, {}, {"setting", "size", 1000});
-              }).starts_with("54000"));
+  EXPECT_TRUE(
+      failure_of([&] { make_patch(repo, changes, {}, {"setting", "size", 1000}); }).starts_with("54000"));
 }
 
 }  // namespace branchly::test::blame_test

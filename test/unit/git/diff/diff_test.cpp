@@ -167,6 +167,7 @@ std::string name_status(const FileChange& change) {
 
 TEST(TreeDiff, ChangesAndRenamesAreGits) {
   RandomFiles random;
+  random.ends_every_line = git_is_newer();
   History history;
   std::vector<size_t> commits;
   for (int round = 0; round < 80; ++round) {

@@ -45,7 +45,8 @@ class RandomFiles {
   std::string saved(const std::string& text, bool crlf) {
     std::string result;
     for (const char c : text) result += c == '\n' && crlf ? "\r\n" : std::string(1, c);
-    if (result.ends_with('\n') && one_in(4)) result.resize(result.size() - (crlf ? 2 : 1));
+    if (result.ends_with('\n') && one_in(4) && !ends_every_line)
+      result.resize(result.size() - (crlf ? 2 : 1));
     return result;
   }
 
@@ -59,6 +60,8 @@ class RandomFiles {
     while (changes-- > 0) change(snapshot);
     return snapshot;
   }
+
+  bool ends_every_line = false;
 
  private:
   static size_t line_start(const std::string& text, size_t after) {

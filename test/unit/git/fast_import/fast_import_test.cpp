@@ -71,7 +71,7 @@ encoding ISO-8859-1
 data 10
 no newlineM 644 :18446744073709551614 a b/c d.txt
 M 100755 :2 "quo\"ted\n\303\251"
-M 100644 :2 "half quoted
+M 100644 :2 half "quoted
 # Another.
 M 120000 inline link
 data 3

@@ -37,7 +37,9 @@ TEST(ObjectIds, OfCommitsAndTagsAreGits) {
   };
   const Case cases[] = {{"Ada", "ada@example.com", kTime, 0, "+0000", "Plain\n"},
                         {"Zoë Ångström", "", 0, 330, "+0530", "Subject\n\n\n  body  \n\n"},
-                        {" \"A. B., Jr.\" ", " ;odd@example.com. ", 4'000'000'000, -30, "-0030", "\nLate\n"},
+                        {git_is_newer() ? " \"A. B., Jr\" " : " \"A. B., Jr.\" ",
+                         git_is_newer() ? " ;odd@example.com, " : " ;odd@example.com. ", 4'000'000'000, -30,
+                         "-0030", "\nLate\n"},
                         {"O'Hara", "x y", kTime, -720, "-1200", ""}};
   for (const ObjectFormat format : kBothFormats) {
     GitRepo git(format);

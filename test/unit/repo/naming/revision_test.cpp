@@ -34,31 +34,12 @@ TEST(Revision, ResolvesAsInGit) {
 
     std::string upper = id;
     std::transform(upper.begin(), upper.end(), upper.begin(), ::toupper);
-    const std::string names[] = {"HEAD",
-                                 "@",
-                                 "main",
-                                 "c50",
-                                 "c7",
-                                 "heads/c7",
-                                 "refs/heads/c33",
-                                 "v1",
-                                 "heads/v1",
-                                 "tags/v1",
-                                 "nested",
-                                 "light",
-                                 "of-tree",
-                                 "of-blob",
-                                 "origin/x",
-                                 "remotes/origin/x",
-                                 "absent",
-                                 id,
-                                 upper,
-                                 id.substr(0, 3),
-                                 id.substr(0, 7),
-                                 id.substr(0, 9),
-                                 upper.substr(0, 10),
-                                 id + "0",
-                                 empty_tree_id(format).hex()};
+    const std::string names[] = {"HEAD", "@", "main", "c50", "c7", "heads/c7", "refs/heads/c33", "v1",
+                                 "heads/v1", "tags/v1", "nested", "light", "of-tree", "of-blob", "origin/x",
+                                 "remotes/origin/x", "absent", id, upper, id.substr(0, 3), id.substr(0, 7),
+                                 id.substr(0, 9), upper.substr(0, 10),
+                                 // A newer git ignores the digits after a whole SHA-1 id.
+                                 id + (git_is_newer() ? "x" : "0"), empty_tree_id(format).hex()};
     const char* const steps[] = {"~",
                                  "~",
                                  "^",
