@@ -59,12 +59,8 @@ void grow_commits() {
   const char* import = "SELECT branchly_unbundle(branchly_create_repo($1, initial_commit => false), $2)";
   add_growth("Import 10,000 commits",
              medians(3,
-                     {[&] {
-                        pair.small.run(import, {name, bundles[0]});
-                      },
-                      [&] {
-                        pair.large.run(import, {name, bundles[1]});
-                      }},
+                     {[&] { pair.small.run(import, {name, bundles[0]}); },
+                      [&] { pair.large.run(import, {name, bundles[1]}); }},
                      [&] { name = "t/r" + std::to_string(++round); }),
              13);
   const auto clone = [](Client& client) {

@@ -18,6 +18,8 @@ int main(int count, char** arguments) try {
   measure_reads(report, subject);
   if (*arguments[3] != '\0') branchly::test::write_file(arguments[3], report.chart());
   measure_memory(report, subject);
+  measure_copies(report, subject);
+  measure_observing(report);
   measure_growth(report);
   measure_clients(report);
   return 0;

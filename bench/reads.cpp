@@ -38,10 +38,7 @@ class Reads {
     };
     race(
         "Read a file at a branch", "git cat-file", {}, 30, ours,
-        [&] {
-          return run_git({"cat-file", "blob", branch + ":" + path});
-        },
-        std::equal_to<>());
+        [&] { return run_git({"cat-file", "blob", branch + ":" + path}); }, std::equal_to<>());
     if (!wanted("Read a file at a branch")) return;
     warm_.run("CREATE TABLE files (path text PRIMARY KEY, content bytea)");
     // The peer pays to decompress a large value, so a small one is the harder case.
@@ -61,10 +58,8 @@ class Reads {
 
   void connection() {
     if (!wanted("Connect")) return;
-    const auto times = medians(30, {[] { Client().run("SELECT 'nothing'"); },
-                                    [&] {
-                                      run_git({"rev-parse", "HEAD"});
-                                    }});
+    const auto times =
+        medians(30, {[] { Client().run("SELECT 'nothing'"); }, [&] { run_git({"rev-parse", "HEAD"}); }});
     report_.add({"Connect and select a constant, without Branchly", "git rev-parse", times[0], times[1]});
   }
 
@@ -76,10 +71,7 @@ class Reads {
     race(
         "Whole log", "git log", 0.7, 9,
         [&](Client& client) { return client.run("SELECT * FROM branchly_log($1)", {kRepo}); },
-        [&] {
-          return run_git({"log", "-z", format});
-        },
-        agree);
+        [&] { return run_git({"log", "-z", format}); }, agree);
     race("Log of one path, for five paths", "git log", 0.7, 9,
          for_busy_files_ours("SELECT * FROM branchly_log($1, path => $2)"),
          for_busy_files_theirs({"log", "-z", format, "--"}), agree);

@@ -15,8 +15,7 @@ double seconds_of(Work work);
 
 // Runs each in turn, `rounds` times after one round of warming up, and gives each one's median seconds.
 // `between` runs before each round, off the clock.
-std::vector<double> medians(
-    int rounds, const std::vector<Work>& contenders, Work between = [] {});
+std::vector<double> medians(int rounds, const std::vector<Work>& contenders, Work between = [] {});
 
 // Throws unless two answers that must agree do.
 void check_agreement(const std::string& work, bool agree);

@@ -15,13 +15,6 @@ double objects_directory_size(const std::string& repo) {
   return size;
 }
 
-double tables_size(Client& client, const char* except) {
-  return client.number(
-      "SELECT sum(pg_total_relation_size(oid))::text FROM pg_class WHERE relnamespace = "
-      "'branchly'::regnamespace AND relkind = 'r' AND relname <> ALL ($1::text::name[])",
-      {except});
-}
-
 // Anonymous memory is the process's own: shared buffers are not in it.
 double peak_own_memory(int process, Work work) {
   std::atomic<double> peak = 0;
@@ -36,6 +29,13 @@ double peak_own_memory(int process, Work work) {
 }
 
 }  // namespace
+
+double tables_size(Client& client, const char* except) {
+  return client.number(
+      "SELECT sum(pg_total_relation_size(oid))::text FROM pg_class WHERE relnamespace = "
+      "'branchly'::regnamespace AND relkind = 'r' AND relname <> ALL ($1::text::name[])",
+      {except});
+}
 
 void measure_sizes(Report& report, const Subject& subject) {
   if (!report.wants("Tables and indexes")) return;

@@ -35,12 +35,17 @@ std::string fetch_request(const std::string& wants, const std::string& haves = "
 // The number of objects in the pack of a response.
 uint32_t objects_in(Bytes response);
 
+// Of Branchly's tables and indexes, but for those in the array `except`.
+double tables_size(Client& client, const char* except);
+
 // Each is one section of the report.
 void measure_reads(Report& report, const Subject& subject);
 void measure_writes(Report& report, const Subject& subject);
 void measure_sizes(Report& report, const Subject& subject);
 void measure_growth(const Report& report);
 void measure_clients(const Report& report);
+void measure_copies(const Report& report, const Subject& subject);
+void measure_observing(const Report& report);
 void measure_memory(const Report& report, const Subject& subject);
 
 }  // namespace branchly::bench

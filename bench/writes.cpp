@@ -79,9 +79,7 @@ void measure_commit(Report& report, const Subject& subject) {
   const auto times =
       medians(401,
               {ours, [&] { ids[1] = peer.commit(path, content); },
-               [&] {
-                 client.run("INSERT INTO edits (path, content) VALUES ($1, $2)", {path, content});
-               }},
+               [&] { client.run("INSERT INTO edits (path, content) VALUES ($1, $2)", {path, content}); }},
               [&] {
                 content = concat(R"({"revision": )", std::to_string(++round), R"(, "notes": ")",
                                  std::string(200, 'n'), "\"}\n");
@@ -98,15 +96,11 @@ void measure_import(Report& report, const Subject& subject) {
   const std::string index = subject.scratch / "import.idx";
   std::string name;
   int round = 0;
-  const auto times = medians(5,
-                             {[&] { subject.load(client, name); },
-                              [&] {
-                                git(subject.repo, {"index-pack", pack});
-                              }},
-                             [&] {
-                               name = "bench/import" + std::to_string(++round);
-                               std::filesystem::remove(index);
-                             });
+  const auto times = medians(
+      5, {[&] { subject.load(client, name); }, [&] { git(subject.repo, {"index-pack", pack}); }}, [&] {
+        name = "bench/import" + std::to_string(++round);
+        std::filesystem::remove(index);
+      });
   const std::string listed = git(subject.repo, {"show-index"}, test::read_file(index));
   check_agreement("import", client.run("SELECT packed_objects::text FROM branchly_usage($1)", {name}) ==
                                 std::to_string(std::count(listed.begin(), listed.end(), '\n')));

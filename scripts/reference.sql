@@ -16,14 +16,46 @@ SELECT FROM branchly_repos() \g /dev/null
 \qecho '- `rev`, and any other argument that names a commit, takes the [revision syntax](refs.md).'
 \qecho '- A function marked *reads* writes no table, so it runs in a read-only transaction and on a replica.'
 \qecho
-\qecho '## Functions'
+-- A function belongs to the first topic that matches its name. A test fails if one has none.
+CREATE TEMPORARY VIEW topics (place, title, guide, names) AS VALUES
+  (1, 'Repositories', 'repositories.md', '.*_repo|repos'),
+  (2, 'Forks', 'forks.md', 'fork'),
+  (3, 'Files and commits', 'files.md', 'commit|restore|write_blob|read|read_text|files|object|archive'),
+  (4, 'JSON', 'json.md', '.*json.*'),
+  (5, 'Branches and tags', 'refs.md', '.*branch(es)?|(delete_)?tags?|refs|update_ref|reflog|resolve'),
+  (6, 'History and search', 'history.md', 'log|get_commit|last_commits|merge_base|ahead_behind|grep'),
+  (7, 'Diffs', 'diff.md', 'diff.*|patch'),
+  (8, 'Blame', 'blame.md', 'blame'),
+  (9, 'Merging', 'merging.md', 'merge|conflicts|cherry_pick|revert|rebase'),
+  (10, 'Serving Git', 'git-access.md', 'advertise|(upload|receive)_pack|.*tokens?'),
+  (11, 'Importing', 'importing.md', 'unpack|unbundle|feed|fast_import'),
+  (12, 'Exporting', 'exporting.md', '(pack|bundle).*'),
+  (13, 'Rules and hooks', 'rules-and-hooks.md', '.*protect|rules|.*hooks?|push_options'),
+  (14, 'The change feed', 'change-feed.md', 'changes'),
+  (15, 'Files as rows', 'files-as-rows.md', 'changed_files'),
+  (16, 'Lineage', 'lineage.md', 'ref_metadata'),
+  (17, 'Versioned tags', 'versioned-tags.md', '.*tag.*'),
+  (18, 'Patch stacks', 'patch-stacks.md', 'topic.*'),
+  (19, 'Access', 'security.md', 'grant|revoke|.*_(administrator|policy)'),
+  (20, 'Maintenance', 'maintenance.md', 'gc|fsck|set_quota|usage'),
+  (21, 'Metrics', 'observability.md', 'metrics.*');
+CREATE TEMPORARY VIEW functions AS
+SELECT pg_proc.*, topic.*
+FROM pg_proc, LATERAL (SELECT * FROM topics WHERE proname ~ format('^branchly_(%s)$', names) ORDER BY place LIMIT 1) AS topic;
 
-SELECT format(E'\n### %s\n\n%s%s\n\n```\n%s(%s)\n  -> %s\n```', proname, obj_description(oid, 'pg_proc'),
-              CASE provolatile WHEN 'v' THEN '' ELSE ' *Reads.*' END, proname,
+\qecho '| Topic | Functions, without `branchly_` |'
+\qecho '|---|---|'
+SELECT format('| [%s](#%s) | %s |', title, replace(lower(title), ' ', '-'),
+              string_agg(format('[%s](#%s)', substr(proname, 10), proname), ', ' ORDER BY proname COLLATE "C"))
+FROM functions GROUP BY place, title ORDER BY place;
+
+SELECT CASE WHEN title = lag(title) OVER (ORDER BY place, proname COLLATE "C") THEN '' ELSE format(E'\n## %s\n', title) END ||
+       format(E'\n### %s\n\n%s%s [Guide](%s)\n\n```\n%s(%s)\n  -> %s\n```', proname, obj_description(oid, 'pg_proc'),
+              CASE provolatile WHEN 'v' THEN '' ELSE ' *Reads.*' END, guide, proname,
               regexp_replace(replace(coalesce(inputs, ''), ' DEFAULT ', ' = '), '(.{80,}?,) ', E'\\1\n    ', 'g'),
               regexp_replace(CASE WHEN outputs IS NULL THEN result WHEN proretset THEN 'rows of ' || outputs ELSE 'one row of ' || outputs END,
                              '(.{80,}?,) ', E'\\1\n     ', 'g'))
-FROM pg_proc,
+FROM functions,
      replace(pg_get_function_result(oid), 'timestamp with time zone', 'timestamptz') AS result,
      LATERAL (
        SELECT string_agg(argument || coalesce(' DEFAULT ' || regexp_replace(pg_get_function_arg_default(oid, place::int), '::[a-z ]+(\[\])?$', ''), ''),
@@ -31,7 +63,7 @@ FROM pg_proc,
               string_agg(argument, ', ' ORDER BY place) FILTER (WHERE mode <> 'i') AS outputs
        FROM unnest(proargnames, coalesce(proallargtypes, proargtypes::oid[]), proargmodes) WITH ORDINALITY AS listed(name, type, mode, place),
             concat(name, ' ', replace(format_type(type, NULL), 'timestamp with time zone', 'timestamptz')) AS argument) AS arguments
-WHERE proname LIKE 'branchly\_%' ORDER BY proname COLLATE "C";
+ORDER BY place, proname COLLATE "C";
 
 \qecho
 \qecho '## Settings'
