@@ -18,7 +18,7 @@ SELECT FROM branchly_repos() \g /dev/null
 \qecho
 -- A function belongs to the first topic that matches its name. A test fails if one has none.
 CREATE TEMPORARY VIEW topics (place, title, guide, names) AS VALUES
-  (1, 'Repositories', 'repositories.md', '.*_repo|repos'),
+  (1, 'Repositories', 'repositories.md', '.*_repo|repos|options'),
   (2, 'Forks', 'forks.md', 'fork'),
   (3, 'Files and commits', 'files.md', 'commit|restore|write_blob|read|read_text|files|object|archive'),
   (4, 'JSON', 'json.md', '.*json.*'),

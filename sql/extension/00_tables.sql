@@ -1,7 +1,7 @@
 \echo Use "CREATE EXTENSION branchly" to load this file. \quit
 
 -- The library reads columns by position: add new ones at the end. Fixed-width columns come first, so that
--- rows need no padding. Keys are random, and there are no foreign keys or triggers, so that a dump restores
+-- rows need no padding. Keys are random, and no row is checked against another table, so that a dump restores
 -- in any order and beside other tenants' rows.
 CREATE SCHEMA branchly;
 COMMENT ON SCHEMA branchly IS 'Branchly''s tables. Write to them only through the branchly_* functions.';

@@ -1,6 +1,7 @@
 CREATE FUNCTION branchly_create_repo(
     repo text, description text DEFAULT NULL, default_branch text DEFAULT 'main', object_format text DEFAULT NULL,
-    initial_commit boolean DEFAULT true, ref_names text DEFAULT 'git', json_merge boolean DEFAULT false) RETURNS text
+    initial_commit boolean DEFAULT true, ref_names text DEFAULT 'git', json_merge boolean DEFAULT false,
+    fsck_objects boolean DEFAULT false) RETURNS text
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_create_repo IS 'Creates a repository, and returns its full name.';
 
@@ -10,9 +11,14 @@ CREATE FUNCTION branchly_repos(tenant text DEFAULT NULL)
   LANGUAGE c STABLE AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_repos IS 'Lists the repositories that the caller may read.';
 
+CREATE FUNCTION branchly_options(repo text) RETURNS TABLE (name text, value text)
+  LANGUAGE c STABLE ROWS 3 AS 'MODULE_PATHNAME';
+COMMENT ON FUNCTION branchly_options IS 'Lists the settings of a repository that branchly_repos has no column for.';
+
 CREATE FUNCTION branchly_alter_repo(
     repo text, name text DEFAULT NULL, description text DEFAULT NULL, default_branch text DEFAULT NULL,
-    json_merge boolean DEFAULT NULL, ref_names text DEFAULT NULL, archived boolean DEFAULT NULL) RETURNS void
+    json_merge boolean DEFAULT NULL, ref_names text DEFAULT NULL, archived boolean DEFAULT NULL,
+    fsck_objects boolean DEFAULT NULL) RETURNS void
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_alter_repo IS 'Changes the settings of a repository that are given.';
 

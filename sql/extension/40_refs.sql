@@ -35,7 +35,8 @@ CREATE FUNCTION branchly_refs(repo text, prefix text DEFAULT '') RETURNS TABLE (
   LANGUAGE c STABLE ROWS 20 AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_refs IS 'Lists refs by their full names.';
 
-CREATE FUNCTION branchly_update_ref(repo text, name text, new_oid text, expected text) RETURNS text
+CREATE FUNCTION branchly_update_ref(repo text, name text, new_oid text, expected text, force boolean DEFAULT false)
+  RETURNS text
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_update_ref IS 'Creates, moves or deletes a ref if it is as expected. NULL stands for absent.';
 

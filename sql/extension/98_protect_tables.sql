@@ -37,6 +37,6 @@ BEGIN
     SELECT condition || coalesce(string_agg(format(' AND %I::oid IN (SELECT oid FROM pg_catalog.pg_roles)', attname), ''), '')
       INTO condition FROM pg_attribute WHERE attrelid = each_table AND atttypid = 'regrole'::regtype;
     PERFORM pg_extension_config_dump(
-      each_table, CASE each_table WHEN 'branchly.changes'::regclass THEN 'WHERE false' ELSE condition END);
+      each_table, CASE WHEN each_table = ANY ('{branchly.changes,branchly.deleted_repos}'::regclass[]) THEN 'WHERE false' ELSE condition END);
   END LOOP;
 END $$;

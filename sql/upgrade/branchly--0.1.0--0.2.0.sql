@@ -2,18 +2,11 @@
 
 -- The build adds the branchly_* functions and the tables' protection: see scripts/upgrade-script.
 
-CREATE TABLE branchly.options (
-  repo_id uuid NOT NULL,
-  name text COLLATE "C" NOT NULL,
-  value text NOT NULL,
-  PRIMARY KEY (repo_id, name)
-);
-COMMENT ON TABLE branchly.options IS 'The settings of a repository that have no column in branchly.repos.';
+-- Logical replication brought these, with another cluster's transaction ids. They would be delivered out of order.
+DELETE FROM branchly.changes WHERE transaction > pg_current_xact_id()::text::bigint;
 
-CREATE FUNCTION branchly.follow_old_signatures() RETURNS event_trigger
-  LANGUAGE c AS 'MODULE_PATHNAME', 'branchly_follow_old_signatures';
-COMMENT ON FUNCTION branchly.follow_old_signatures IS 'Makes GRANT and REVOKE reach a function that has gained arguments.';
-
-CREATE EVENT TRIGGER branchly_old_signatures ON ddl_command_start WHEN TAG IN ('GRANT', 'REVOKE')
-  EXECUTE FUNCTION branchly.follow_old_signatures();
-ALTER EVENT TRIGGER branchly_old_signatures ENABLE ALWAYS;
+\ir ../extension/22_options.sql
+\ir ../extension/89_former_repos.sql
+\ir ../extension/90_old_signatures.sql
+\ir ../extension/92_copied_rows.sql
+\ir ../extension/94_planning.sql

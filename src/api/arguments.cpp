@@ -84,6 +84,12 @@ Datum Arguments::datum(const char* name, Oid type) const {
 
 Bytes Arguments::server_text(const char* name) const { return pg::datum_bytes(datum(name, TEXTOID)); }
 
+Bytes Arguments::stored_text(const char* name) const {
+  const Bytes text = server_text(name);
+  pg::kLargestSetting.check(text.size());
+  return text;
+}
+
 Bytes Arguments::text(const char* name) {
   const Bytes text = server_text(name);
   return is_ascii(text) ? text : keep(pg::text_from_server(text));

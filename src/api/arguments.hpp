@@ -28,6 +28,8 @@ class Arguments {
     return has(name) ? std::optional(text(name)) : std::nullopt;
   }
   Bytes server_text(const char* name) const;
+  // The same, for text that goes into a row as it is.
+  Bytes stored_text(const char* name) const;
   Bytes bytes(const char* name) const;
   bool flag(const char* name, bool otherwise = false) const;
   std::optional<bool> optional_flag(const char* name) const {

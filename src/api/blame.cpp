@@ -4,7 +4,7 @@
 #include <unordered_map>
 
 #include "api/call.hpp"
-#include "base/text.hpp"
+
 #include "git/object/commit.hpp"
 
 namespace branchly::api {
@@ -14,16 +14,16 @@ namespace {
 struct OriginCells {
   OriginCells(CommitGraph& graph, const BlameOrigin& origin) {
     const auto converted = [](const Cell& cell) { return Cell::of(cell.datum()); };
-    const SharedBytes content = graph.content(origin.commit);
-    const CommitView commit = parse_commit(content.view(), graph.store().format());
-    const SignatureView author = parse_signature(commit.author);
-    Bytes message = trimmed(commit.message);
+    const DecodedCommit commit(graph.content(origin.commit), graph.store().format());
+    const SignatureView author = parse_signature(commit->author);
+
     id = converted(Cell::id(graph.id(origin.commit)));
     name = converted(Cell::prose(author.name));
     email = converted(Cell::prose(author.email));
     time = Cell::seconds(author.time);
     path = converted(Cell::name(origin.path));
-    summary = converted(Cell::prose(take_until(message, '\n')));
+    summary = converted(Cell::prose(commit.subject().empty() ? concat("(", graph.id(origin.commit).hex(), ")")
+                                                             : std::string(commit.subject())));
   }
 
   Cell id;

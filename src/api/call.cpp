@@ -41,9 +41,13 @@ Rows::Rows(FunctionCallInfo info) {
   if (result == nullptr || !IsA(result, ReturnSetInfo) || (result->allowedModes & SFRM_Materialize) == 0) {
     throw Error(ErrorCode::unsupported, "this function returns rows, and is called where they cannot go");
   }
-  const pg::MemoryScope scope(result->econtext->ecxt_per_query_memory);
   pg::guarded([&] {
     if (get_call_result_type(info, nullptr, &columns_) != TYPEFUNC_COMPOSITE) columns_ = result->expectedDesc;
+  });
+  // The executor frees these two after each call, and nothing else of the query's memory before the query
+  // ends.
+  const pg::MemoryScope scope(result->econtext->ecxt_per_query_memory);
+  pg::guarded([&] {
     columns_ = CreateTupleDescCopy(columns_);
     store_ = tuplestore_begin_heap((result->allowedModes & SFRM_Materialize_Random) != 0, false,
                                    std::max(work_mem, kRowMemoryKilobytes));
@@ -88,7 +92,8 @@ pg::GrantScope Call::open_scope(const char* argument, Access access, pg::Session
     return open_session(repo_name(argument), access, intent).record().scope();
   if (intent != pg::Session::Intent::read) pg::require_writable();
   pg::check_tenant_name(scope);
-  pg::View view(pg::View::Kind::transaction);
+  pg::View view(intent == pg::Session::Intent::read ? pg::View::Kind::statement
+                                                    : pg::View::Kind::transaction);
   pg::require_tenant_access(view, scope, access);
   return {scope};
 }

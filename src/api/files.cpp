@@ -55,10 +55,9 @@ BRANCHLY_FUNCTION(branchly_read_json, call) {
     pg::parse_guarded([&] { value = DirectFunctionCall1(jsonb_in, CStringGetDatum(text.c_str())); });
   } catch (const Error& error) {
     // PostgreSQL names the token but not the line.
-    const std::string place = JsonDocument(text).problem();
-    throw Error(ErrorCode::invalid,
-                concat("file ", in_quotes(call.name("path")), " cannot be read as JSON: ",
-                       place.starts_with("line ") ? place.substr(0, place.find(':') + 2) : "", error.what()))
+
+    throw Error(ErrorCode::invalid, concat("file ", in_quotes(call.name("path")), " cannot be read as JSON: ",
+                                           JsonDocument(text).place(), error.what()))
         .with("path", call.name("path"))
         .hint("Read it as it is with branchly_read_text.");
   }

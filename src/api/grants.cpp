@@ -64,9 +64,10 @@ BRANCHLY_FUNCTION(branchly_remove_administrator, call) {
 
 BRANCHLY_FUNCTION(branchly_create_policy, call) {
   const Bytes name = call.server_text("name");
-  const Bytes expression = call.server_text("expression");
+  const Bytes expression = call.stored_text("expression");
   begin_administration();
-  pg::create_policy(name, expression, pg::parse_access(call.optional_text("restricts").value_or("read")));
+  const Access restricts = pg::parse_access(call.optional_text("restricts").value_or("read"));
+  pg::retry_on_clash([&] { pg::create_policy(name, expression, restricts); });
   return {};
 }
 

@@ -17,7 +17,8 @@ class JsonFile {
     text_ = decode_text(content->view(), call.optional_text("encoding").value_or(""), subject);
     const JsonDocument& document = document_.emplace(text_);
     if (document.root() == nullptr) {
-      throw Error(ErrorCode::invalid, concat(subject, " cannot be read as JSON: ", document.problem()))
+      throw Error(ErrorCode::invalid,
+                  concat(subject, " cannot be read as JSON: ", document.place(), document.problem()))
           .with("path", path.bytes())
           .with("rev", revision)
           .hint("branchly_diff compares any file by lines.");

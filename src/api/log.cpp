@@ -1,7 +1,6 @@
 // Functions that list and relate commits.
 #include "repo/history/log.hpp"
 #include "api/call.hpp"
-#include "base/charset.hpp"
 #include "git/history/ancestry.hpp"
 #include "git/history/last_commits.hpp"
 #include "git/object/commit.hpp"
@@ -12,24 +11,12 @@
 namespace branchly::api {
 namespace {
 
-// A commit's fields, in UTF-8 if it names another encoding.
 struct ShownCommit {
-  ShownCommit(CommitGraph& graph, CommitRef commit)
-      : content(graph.content(commit)), view(parse_commit(content.view(), graph.store().format())) {
-    for (Bytes* field : {&view.author, &view.committer, &view.message}) {
-      if (auto text = view.encoding.empty() ? std::nullopt : try_decode_text(*field, view.encoding)) {
-        *field = decoded.emplace_back(*text).view();
-      }
-    }
-    author = parse_signature(view.author);
-    committer = parse_signature(view.committer);
-  }
+  ShownCommit(CommitGraph& graph, CommitRef commit) : view(graph.content(commit), graph.store().format()) {}
 
-  SharedBytes content;
-  CommitView view;
-  std::vector<SharedBytes> decoded;
-  SignatureView author;
-  SignatureView committer;
+  DecodedCommit view;
+  SignatureView author = parse_signature(view->author);
+  SignatureView committer = parse_signature(view->committer);
 };
 
 // Makes the rows of branchly_log and branchly_get_commit.
@@ -46,12 +33,12 @@ class CommitRows {
     const ShownCommit shown(graph_, commit);
     const ObjectId id = graph_.id(commit);
     parents_.clear();
-    for (const ObjectId& parent : shown.view.parents) parents_.push_back(parent.hex());
+    for (const ObjectId& parent : shown.view->parents) parents_.push_back(parent.hex());
     const auto* tags = tags_.find(id);
-    emit({Cell::id(id), Cell::id(shown.view.tree), Cell::names(parents_), Cell::prose(shown.author.name),
+    emit({Cell::id(id), Cell::id(shown.view->tree), Cell::names(parents_), Cell::prose(shown.author.name),
           Cell::prose(shown.author.email), Cell::seconds(shown.author.time),
           Cell::prose(shown.committer.name), Cell::prose(shown.committer.email),
-          Cell::seconds(shown.committer.time), Cell::prose(shown.view.message),
+          Cell::seconds(shown.committer.time), Cell::prose(shown.view->message),
           Cell::names(tags != nullptr ? *tags : std::span<const std::string>()),
           Cell::number(graph_.version(commit)), Cell::raw(cursor)});
   }
@@ -131,7 +118,7 @@ BRANCHLY_FUNCTION(branchly_last_commits, call) {
     rows.add({Cell::name(prefix + entry.name), Cell::raw(type_name(type_for(entry.item.mode))),
               Cell::id(graph.id(entry.commit)), Cell::prose(shown.author.name),
               Cell::prose(shown.author.email), Cell::seconds(shown.author.time),
-              Cell::seconds(shown.committer.time), Cell::prose(shown.view.message)});
+              Cell::seconds(shown.committer.time), Cell::prose(shown.view->message)});
   }
   return {};
 }

@@ -1,8 +1,11 @@
 // What happens when PostgreSQL loads the library.
 #include "base/interrupt.hpp"
+#include "base/spill.hpp"
+#include "pg/access/planning.hpp"
 #include "pg/observe/switches.hpp"
 #include "pg/server/boundary.hpp"
 #include "pg/server/settings.hpp"
+#include "pg/server/temp_file.hpp"
 
 extern "C" {
 #include <utils/guc.h>
@@ -13,6 +16,8 @@ PGDLLEXPORT void _PG_init();  // NOLINT(bugprone-reserved-identifier): PostgreSQ
 
 void _PG_init() {  // NOLINT(bugprone-reserved-identifier)
   branchly::interrupt_source = {&InterruptPending, [] { branchly::pg::guarded(ProcessInterrupts); }};
+  branchly::map_spill_file = [](size_t size) { return branchly::pg::TempFile().map(size); };
+  branchly::pg::guard_public_tables();
   branchly::pg::define_settings();
   branchly::pg::observe::define_switches();
   MarkGUCPrefixReserved("branchly");

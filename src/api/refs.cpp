@@ -82,8 +82,9 @@ BRANCHLY_FUNCTION(branchly_update_ref, call) {
   const auto id_or_absent = [&](const char* argument) {
     return call.has(argument) ? resolve_expected(repo, call.name(argument)) : ObjectId();
   };
-  const RefUpdate update{RefName::parse(call.name("name")), id_or_absent("expected"), id_or_absent("new_oid"),
-                         "update"};
+  RefUpdate update{RefName::parse(call.name("name")), id_or_absent("expected"), id_or_absent("new_oid"),
+                   "update"};
+  update.forced = call.flag("force");
   update_ref(repo, update);
   place_new_refs(repo, {&update, 1});
   return Cell::id(update.new_id);

@@ -1,9 +1,11 @@
 // Functions that create, list, change and delete repositories.
 #include "api/call.hpp"
 #include "base/error.hpp"
+#include "pg/access/deleted_repos.hpp"
 #include "pg/access/repo_options.hpp"
 #include "pg/server/settings.hpp"
 #include "pg/storage/usage.hpp"
+#include "pg/updates/feed.hpp"
 #include "repo/transport/fork.hpp"
 
 namespace branchly::api {
@@ -25,6 +27,11 @@ void require_own_row(const pg::RepoName& name) {
               "permission denied: a policy does not allow a repository " + in_quotes(name.full()));
 }
 
+void set_strictness(const StorageKey& repo, std::optional<bool> strict) {
+  if (strict)
+    pg::write_option(repo, pg::kStrictOption, *strict ? std::optional<Bytes>("true") : std::nullopt);
+}
+
 void create(pg::RepoRecord record) {
   pg::require_writable();
   record.created_at = pg::current_instant();
@@ -41,12 +48,13 @@ BRANCHLY_FUNCTION(branchly_create_repo, call) {
       call.repo_name(),
       {pg::random_key(), "main", call.object_format(), call.flag("json_merge"), name_rules_argument(call)}};
   if (call.has("default_branch")) record.settings.default_branch = call.branch("default_branch").brief();
-  if (call.has("description")) record.description = call.server_text("description");
+  if (call.has("description")) record.description = call.stored_text("description");
 
   const bool initial_commit = call.flag("initial_commit", true);
   if (initial_commit && !record.settings.format) record.settings.format = pg::default_object_format();
 
   create(record);
+  if (call.flag("fsck_objects")) set_strictness(record.settings.key, true);
   if (initial_commit) {
     Repository& repo = call.open_repo(Access::write);
     const ObjectId first = commit(repo, {.branch = {RefName::parse(repo.head_ref())},
@@ -85,6 +93,7 @@ BRANCHLY_FUNCTION(branchly_fork, call) {
     copy_reachable(parent.repo(), fork.repo());
   }
 
+  if (parent.checks_strictly()) set_strictness(record.settings.key, true);
   if (name_rules != NameRules::git) {
     pg::update_repo(fork.view(), record.settings.key,
                     [&](pg::RepoRecord& row) { row.settings.name_rules = name_rules; });
@@ -114,9 +123,17 @@ BRANCHLY_FUNCTION(branchly_repos, call) {
   return {};
 }
 
+BRANCHLY_FUNCTION(branchly_options, call) {
+  Repository& repo = call.open_repo(Access::read);
+  call.rows().add(
+      {Cell::raw(pg::kStrictOption), Cell::raw(repo.host().checks_strictly() ? "true" : "false")});
+  return {};
+}
+
 BRANCHLY_FUNCTION(branchly_alter_repo, call) {
-  Repository& repo = call.open_repo(Access::admin);
-  pg::Session& session = call.session();
+  pg::Session& session =
+      call.open_session(call.repo_name(), Access::admin, call.has("name") ? Intent::rename : Intent::write);
+  Repository& repo = session.repo();
   pg::RepoName name = session.record().name;
   if (call.has("name")) {
     const Bytes given = call.text("name");
@@ -135,14 +152,19 @@ BRANCHLY_FUNCTION(branchly_alter_repo, call) {
     if (!lock_ref(repo, branch) && repo.storage().read_ref(repo.head_ref())) fail_no_such_ref(branch);
     repo.set_default_branch(branch.brief());
   }
+  set_strictness(repo.settings().key, call.optional_flag("fsck_objects"));
+  const bool renames = name.name != session.record().name.name;
+  if (renames) session.announce_refs(pg::Session::Announcement::left);
   pg::update_repo(session.view(), repo.settings().key, [&](pg::RepoRecord& row) {
     row.name = name;
     if (call.has("ref_names")) row.settings.name_rules = name_rules_argument(call);
     row.settings.archived = call.flag("archived", row.settings.archived);
     row.settings.json_merge = call.flag("json_merge", row.settings.json_merge);
-    if (call.has("description")) row.description = call.server_text("description");
+    if (call.has("description")) row.description = call.stored_text("description");
   });
   require_own_row(name);
+  if (renames)
+    call.open_session(name, Access::write, Intent::write).announce_refs(pg::Session::Announcement::arrived);
   return {};
 }
 
@@ -151,6 +173,13 @@ BRANCHLY_FUNCTION(branchly_delete_repo, call) {
   if (!call.flag("confirm")) {
     throw Error(ErrorCode::invalid, "deleting a repository cannot be undone, and was not confirmed")
         .hint("Pass confirm => true.");
+  }
+  session.announce_refs(pg::Session::Announcement::deleted);
+  pg::expire_deleted_repos(pg::current_instant());
+  if (pg::keeps_deleted_repos()) {
+    pg::remember_deleted_repo(session.view(), session.record());
+  } else {
+    pg::delete_rows("changes", session.view(), {Cell::key(session.record().settings.key)});
   }
   session.adapter().erase();
   pg::remove_grants(session.view(), session.record().scope());

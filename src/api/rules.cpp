@@ -53,8 +53,10 @@ BRANCHLY_FUNCTION(branchly_protect, call) {
     for (const std::string& path : call.names("paths"))
       paths.emplace_back(RepoPath::parse(path).is_root() ? "*" : RepoPath::parse(path).bytes());
   }
-  pg::remove_rule(repo, stored.rule.pattern);
-  pg::add_rule(repo, stored);
+  pg::retry_on_clash([&] {
+    pg::remove_rule(repo, stored.rule.pattern);
+    pg::add_rule(repo, stored);
+  });
   return {};
 }
 
@@ -92,7 +94,8 @@ BRANCHLY_FUNCTION(branchly_add_hook, call) {
   // A token stands for access to repositories, not for its connection's role.
   if (!pg::token_setting().empty())
     throw Error(ErrorCode::denied, "permission denied: a token cannot add a hook");
-  pg::add_hook(scope, hook_from(call, true));
+  const pg::Hook hook = hook_from(call, true);
+  pg::retry_on_clash([&] { pg::add_hook(scope, hook); });
   return {};
 }
 

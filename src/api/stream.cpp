@@ -68,6 +68,7 @@ Result next_chunk(FunctionCallInfo info) {
   // A small row would wait in the send buffer, and it may be a sign of life that the client needs now.
   if (!chunk.empty() && chunk.size() < BLCKSZ && whereToSendOutput == DestRemote)
     pg::guarded([] { pq_flush(); });
+  holder->stream->session->adapter().check_still_valid();
   chunk.clear();
   while (chunk.empty() && holder->stream->chunks->next(chunk)) check_interrupts();
   if (!chunk.empty()) {

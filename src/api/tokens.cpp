@@ -35,7 +35,7 @@ BRANCHLY_FUNCTION(branchly_create_token, call) {
                   .repo = scope.repo,
                   .maker = GetUserId(),
                   .permission = permission,
-                  .name = call.has("name") ? std::string(call.server_text("name")) : "",
+                  .name = call.has("name") ? std::string(call.stored_text("name")) : "",
                   .created_at = pg::current_instant(),
                   .expires_at = call.time("expires_at").value_or(INT64_MAX)};
   return Cell::raw(pg::store_token(token));
@@ -64,11 +64,10 @@ BRANCHLY_FUNCTION(branchly_revoke_token, call) {
   pg::require_writable();
   pg::View view(pg::View::Kind::latest);
   const auto token = pg::find_token(view, pg::datum_key(call.datum("id", UUIDOID)));
-  if (!token || !may_manage(view, *token)) {
+  if (!token || !may_manage(view, *token) || !pg::delete_token(view, token->id)) {
     throw Error(ErrorCode::not_found, "the token does not exist")
         .hint("branchly_tokens lists the tokens, with their ids.");
   }
-  pg::delete_token(view, token->id);
   return {};
 }
 

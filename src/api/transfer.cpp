@@ -60,6 +60,12 @@ BRANCHLY_FUNCTION(branchly_fsck, call) {
   fsck(repo, [&](const Problem& problem) {
     rows.add({Cell::raw(problem.kind), Cell::name(problem.name), Cell::prose(problem.description)});
   });
+  for (const pg::Hook& hook : call.session().hooks(call.session().view())) {
+    if (pg::can_run(hook)) continue;
+    rows.add(
+        {Cell::raw("hook"), Cell::raw(hook.qualified_name()),
+         Cell::prose(concat("it refuses every update, since ", pg::kHookCannotRun, ". ", pg::kHookRemedy))});
+  }
   return {};
 }
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "base/object_id.hpp"
+#include "base/spill.hpp"
 
 namespace branchly {
 
@@ -47,7 +48,7 @@ class IdSet {
   }
 
   void grow() {
-    std::vector<Slot> larger(slots_.empty() ? 16 : 2 * slots_.size());
+    SpillVector<Slot> larger(slots_.empty() ? 16 : 2 * slots_.size());
     for (const Slot& slot : slots_) {
       if (slot.number == kAbsent) continue;
       size_t at = slot.hash;
@@ -57,8 +58,8 @@ class IdSet {
     slots_.swap(larger);
   }
 
-  std::vector<Slot> slots_;
-  std::vector<ObjectId> ids_;
+  SpillVector<Slot> slots_;
+  SpillVector<ObjectId> ids_;
 };
 
 // Pointers and references to values last until the next insertion.
@@ -77,12 +78,12 @@ class IdMap {
   const Value* find(const ObjectId& id) const { return const_cast<IdMap*>(this)->find(id); }
 
   const IdSet& ids() const { return ids_; }
-  const std::vector<Value>& values() const { return values_; }
+  const SpillVector<Value>& values() const { return values_; }
   size_t size() const { return ids_.size(); }
 
  private:
   IdSet ids_;
-  std::vector<Value> values_;
+  SpillVector<Value> values_;
 };
 
 }  // namespace branchly

@@ -33,7 +33,8 @@ CREATE TABLE app.log_copy AS SELECT * FROM branchly_log('acme/sha1') WITH NO DAT
 CREATE TABLE app.repo_list AS SELECT * FROM branchly_repos() WITH NO DATA;
 CREATE TABLE app.repo_rows AS SELECT * FROM branchly.repos WITH NO DATA;
 CREATE TABLE app.quota_rows AS SELECT * FROM branchly.quotas WITH NO DATA;
-CREATE TABLE app.grant_rows AS SELECT * FROM branchly.grants WITH NO DATA;
+CREATE VIEW app.grants AS SELECT * FROM branchly.grants;
+CREATE TABLE app.grant_rows AS TABLE app.grants WITH NO DATA;
 
 -- Every function is closed to the public, and opened to some.
 DO $$

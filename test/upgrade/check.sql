@@ -12,7 +12,7 @@ WHERE NOT EXISTS (SELECT FROM relations WHERE name = earlier.name AND starts_wit
 -- Rows are compared on the columns that they had. The change feed is not dumped.
 SELECT format('the answer changed: %s', query)
 FROM (SELECT query, array_agg(answer ORDER BY answer) AS answers FROM earlier_answers GROUP BY query) AS earlier
-WHERE NOT (:restored AND query = 'TABLE branchly.changes') AND answers IS DISTINCT FROM (
+WHERE NOT (:restored AND query IN ('TABLE branchly.changes', 'TABLE branchly.deleted_repos')) AND answers IS DISTINCT FROM (
   SELECT array_agg(answer ORDER BY answer) FROM rows_of(query) AS now,
     LATERAL (SELECT jsonb_object_agg(key, value) AS answer FROM jsonb_each(now) WHERE answers[1] ? key) AS narrowed);
 

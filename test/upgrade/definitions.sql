@@ -5,7 +5,7 @@ UNION ALL
 SELECT concat_ws(' ', pg_get_functiondef(oid), proacl)
 FROM pg_proc JOIN members ON classid = 'pg_proc'::regclass AND objid = oid WHERE prokind <> 'a'
 UNION ALL
-SELECT concat_ws(' ', relname, relrowsecurity, relacl, reloptions, pg_get_viewdef(tables.oid),
+SELECT concat_ws(' ', relname, relrowsecurity, relreplident, relacl, reloptions, pg_get_viewdef(tables.oid),
                  extcondition[array_position(extconfig, tables.oid)])
 FROM tables, pg_extension WHERE extname = 'branchly'
 UNION ALL
@@ -21,6 +21,8 @@ UNION ALL
 SELECT concat_ws(' ', evtname, evtevent, evtfoid::regproc, evtenabled, evttags) FROM pg_event_trigger
 UNION ALL
 SELECT concat_ws(' ', pg_describe_object(classoid, objoid, objsubid), initprivs) FROM pg_init_privs WHERE privtype = 'e'
+UNION ALL
+SELECT concat_ws(' ', pg_get_triggerdef(pg_trigger.oid), tgenabled) FROM tables JOIN pg_trigger ON tgrelid = tables.oid
 UNION ALL
 SELECT pg_policies::text FROM pg_policies WHERE schemaname = 'branchly'
 ORDER BY 1;

@@ -30,6 +30,7 @@ END $$;
 SELECT branchly_gc(repo) FROM branchly_repos();
 SELECT branchly_fork('acme/sha256', 'acme/fork');
 SELECT branchly_create_repo('globex/site');
+SELECT branchly_delete_repo(branchly_create_repo('globex/gone'), true);
 SELECT branchly_commit(repo, 'Stay loose', '{"loose.txt": "loose\n"}') FROM branchly_repos();
 
 SELECT branchly_grant('writer', 'acme', 'write');

@@ -5,7 +5,7 @@ INSERT INTO app.log_copy SELECT * FROM branchly_log('acme/sha1');
 INSERT INTO app.repo_list SELECT * FROM branchly_repos();
 INSERT INTO app.repo_rows SELECT * FROM branchly.repos;
 INSERT INTO app.quota_rows SELECT * FROM branchly.quotas;
-INSERT INTO app.grant_rows SELECT * FROM branchly.grants;
+INSERT INTO app.grant_rows TABLE app.grants;
 
 SELECT app.copy_of('acme/sha1') AS copy \gset
 SELECT app.save(:'copy', 'saved') AS tip \gset

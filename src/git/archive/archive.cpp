@@ -23,7 +23,10 @@ std::string write_with(ObjectStore& store, const ArchiveRequest& request, const 
     const SharedBytes content = is_blob(item.mode) ? store.read(item.id, ObjectType::blob) : SharedBytes();
     // A submodule is an empty directory.
     writer.add({concat(prefix, path, content ? "" : "/"), item.mode, content.view()});
-    largest.check(out.size());
+    largest.check(writer.size());
+    // Past this, to double it by copying would take more memory than the limit. Room that is not used takes
+    // none.
+    if (out.size() > largest.maximum / 8) out.reserve(largest.maximum);
     return Walk::enter;
   });
   writer.finish();

@@ -1,6 +1,8 @@
 // The two container formats.
 #pragma once
 
+#include <deque>
+
 #include "git/object/tree.hpp"
 
 namespace branchly {
@@ -18,6 +20,8 @@ class TarWriter {
   TarWriter(std::string& out, uint64_t time, Bytes comment);
   void add(const ArchiveEntry& entry);
   void finish();
+  // Of the archive so far, with what finish will add.
+  uint64_t size() const { return out_.size(); }
 
  private:
   void append_member(Bytes name, char kind, uint32_t permissions, Bytes link, Bytes content);
@@ -32,12 +36,14 @@ class ZipWriter {
   ZipWriter(std::string& out, uint64_t time, Bytes comment);
   void add(const ArchiveEntry& entry);
   void finish();
+  uint64_t size() const { return out_.size() + directory_.size(); }
 
  private:
   std::string& out_;
   uint64_t time_;
   std::string comment_;
-  std::string directory_;
+  // It grows without being copied.
+  std::deque<char> directory_;
   uint64_t entries_ = 0;
 };
 

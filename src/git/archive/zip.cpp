@@ -66,16 +66,18 @@ void ZipWriter::add(const ArchiveEntry& entry) {
                               {2, exact_time.size()}});
 
   constexpr Bytes kMadeOnUnix = "\x14\x03";
-  directory_ += concat("PK\1\2", kMadeOnUnix, description);
-  append_fields(directory_, {{6, 0}, {4, uint64_t{unix_mode(entry.mode)} << 16}, {4, out_.size()}});
-  directory_ += entry.path + exact_time;
+  std::string record = concat("PK\1\2", kMadeOnUnix, description);
+  append_fields(record, {{6, 0}, {4, uint64_t{unix_mode(entry.mode)} << 16}, {4, out_.size()}});
+  record += entry.path + exact_time;
+  directory_.insert(directory_.end(), record.begin(), record.end());
   out_.append(concat("PK\3\4", description, entry.path, exact_time)).append(data);
   ++entries_;
 }
 
 void ZipWriter::finish() {
   const uint64_t start = out_.size();
-  out_ += directory_;
+  out_.reserve(size() + 1024);
+  std::copy(directory_.begin(), directory_.end(), std::back_inserter(out_));
   if (entries_ >= kMostInShortField) {
     const uint64_t record = out_.size();
     append_fields(out_.append("PK\6\6"), {{8, 44},

@@ -2,6 +2,7 @@
 #include "base/interrupt.hpp"
 #include "git/convert/converter.hpp"
 #include "git/object/check.hpp"
+#include "git/object/commit.hpp"
 #include "git/object/hash.hpp"
 
 namespace branchly {
@@ -16,19 +17,6 @@ Bytes take_whole_header(Bytes& from) {
   const Bytes header = from.substr(0, end);
   from.remove_prefix(end);
   return header;
-}
-
-// A tag's signature runs from the last line that opens one to the end.
-Bytes without_signature(Bytes message) {
-  size_t end = message.size();
-  for (Bytes rest = message; !rest.empty(); take_until(rest, '\n')) {
-    if (!rest.starts_with("-----BEGIN ")) continue;
-    for (const Bytes kind :
-         {"PGP SIGNATURE-----", "PGP MESSAGE-----", "SIGNED MESSAGE-----", "SSH SIGNATURE-----"}) {
-      if (rest.substr(Bytes("-----BEGIN ").size()).starts_with(kind)) end = message.size() - rest.size();
-    }
-  }
-  return message.substr(0, end);
 }
 
 }  // namespace

@@ -1,7 +1,5 @@
 // Storing the converted objects.
 #include "git/convert/converter.hpp"
-#include "git/pack/compression.hpp"
-#include "git/pack/delta.hpp"
 #include "git/packing/pack_builder.hpp"
 #include "git/packing/writer.hpp"
 
@@ -33,31 +31,21 @@ void FormatConverter::write_pack(std::span<const ObjectId> tips) {
   for (const IndexedEntry& entry : planned) ranks.insert(new_id(entry.id));
 
   PackBuilder builder(target_, target_.storage().new_key());
-  std::string bytes;
-  append_pack_header(bytes, static_cast<uint32_t>(ranks.size()));
-  builder.entries().append(bytes);
+  builder.begin(ranks.size());
   std::vector<IndexedEntry> entries;
   ConversionLosses counted_already;
   for (const IndexedEntry& old : planned) {
     check_interrupts();
-    IndexedEntry entry{new_id(old.id), old.type, kNoRank, builder.entries().size()};
-    if (ranks.find(entry.id) < entries.size()) continue;
-    const SharedBytes content = rewritten(old.id, counted_already);
-    std::optional<std::string> delta;
+    const ObjectId id = new_id(old.id);
+    if (ranks.find(id) < entries.size()) continue;
+    PackBuilder::Base base;
+    SharedBytes base_content;
     if (old.base != kNoRank) {
-      const SharedBytes base = rewritten(planned[old.base].id, counted_already);
-      delta = DeltaEncoder(base.view()).encode(content.view(), content.size());
-      if (delta) entry.base = ranks.find(new_id(planned[old.base].id));
+      base_content = rewritten(planned[old.base].id, counted_already);
+      const uint32_t rank = ranks.find(new_id(planned[old.base].id));
+      base = {rank, entries[rank].offset, base_content.view()};
     }
-    const Bytes data = delta ? Bytes(*delta) : content.view();
-    bytes.clear();
-    append_entry_header(bytes, {.type = delta ? std::nullopt : std::optional(entry.type),
-                                .base_distance = delta ? entry.offset - entries[entry.base].offset : 0,
-                                .base_id = {},
-                                .size = data.size()});
-    append_deflated(bytes, data);
-    builder.entries().append(bytes);
-    entries.push_back(entry);
+    entries.push_back(builder.encode(id, {old.type, rewritten(old.id, counted_already)}, base));
   }
   builder.finish(entries, target_.storage().now());
 }

@@ -190,10 +190,12 @@ JsonDocument::JsonDocument(Bytes text) {
   // RapidJSON takes a NUL for the end.
   if (!result.IsError() && stream.at == text.size()) return;
   const Bytes before = text.substr(0, result.IsError() ? result.Offset() : stream.at);
-  problem_ = result.Code() == rapidjson::kParseErrorTermination
-                 ? "it has more than a million values, or nests deeper than 1000"
-                 : concat("line ", std::to_string(1 + std::count(before.begin(), before.end(), '\n')), ": ",
-                          result.IsError() ? rapidjson::GetParseError_En(result.Code()) : "A NUL byte.");
+  if (result.Code() == rapidjson::kParseErrorTermination) {
+    problem_ = "it has more than a million values, or nests deeper than 1000";
+    return;
+  }
+  line_ = 1 + std::count(before.begin(), before.end(), '\n');
+  problem_ = result.IsError() ? rapidjson::GetParseError_En(result.Code()) : "A NUL byte.";
 }
 
 std::string pointer_to_item(Bytes pointer, const JsonValue& container, size_t index) {

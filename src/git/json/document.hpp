@@ -44,6 +44,8 @@ class JsonDocument {
 
   const JsonValue* root() const { return problem_.empty() ? &values_.front() : nullptr; }
   const std::string& problem() const { return problem_; }
+  // "line N: " if the problem has a place.
+  std::string place() const { return line_ == 0 ? "" : concat("line ", std::to_string(line_), ": "); }
   // Objects that repeat a name, and arrays that repeat an id.
   size_t repeated_names() const { return repeated_names_; }
   size_t repeated_ids() const { return repeated_ids_; }
@@ -53,6 +55,7 @@ class JsonDocument {
 
   std::deque<JsonValue> values_;
   std::string problem_;
+  size_t line_ = 0;
   size_t repeated_names_ = 0;
   size_t repeated_ids_ = 0;
 };

@@ -1,6 +1,8 @@
 #include "git/object/commit.hpp"
 
+#include "base/charset.hpp"
 #include "base/error.hpp"
+#include "base/text.hpp"
 
 namespace branchly {
 namespace {
@@ -27,10 +29,10 @@ Bytes take_headers(Bytes& from) {
   return headers;
 }
 
-void append_message(std::string& content, Bytes message) {
+void append_message(std::string& content, Bytes message, bool is_verbatim = false) {
   if (message.find('\0') != Bytes::npos) fail_invalid("a message cannot hold a NUL byte");
   content.append("\n").append(message);
-  if (!message.empty() && !message.ends_with('\n')) content += '\n';
+  if (!is_verbatim && !message.empty() && !message.ends_with('\n')) content += '\n';
 }
 
 }  // namespace
@@ -58,6 +60,42 @@ CommitView parse_commit(Bytes content, ObjectFormat format) {
   return commit;
 }
 
+DecodedCommit::DecodedCommit(SharedBytes content, ObjectFormat format)
+    : owned_{std::move(content)}, view_(parse_commit(owned_.front().view(), format)) {
+  if (view_.encoding.empty()) return;
+  for (Bytes* field : {&view_.author, &view_.committer, &view_.message}) {
+    if (const auto text = try_decode_text(*field, view_.encoding)) *field = owned_.emplace_back(*text).view();
+  }
+}
+
+Bytes DecodedCommit::body() const {
+  const Bytes message = view_.message.substr(0, view_.message.find('\0'));
+  const size_t first = message.find_first_not_of(" \t\r\n");
+  return first == Bytes::npos ? "" : message.substr(message.rfind('\n', first) + 1);
+}
+
+std::string as_utf8(Bytes text) {
+  std::string utf8;
+  for (size_t valid = 0; (valid = valid_text_length(text)) < text.size(); text.remove_prefix(valid + 1)) {
+    const uint8_t byte = byte_at(text, valid);
+    utf8.append(text.substr(0, valid));
+    if (byte != 0)
+      utf8.append({static_cast<char>(0xc0 | byte >> 6), static_cast<char>(0x80 | (byte & 0x3f))});
+  }
+  return utf8.append(text);
+}
+
+std::string tidied_message(Bytes message) {
+  std::string tidy;
+  for (bool follows_blank = false; !message.empty();) {
+    Bytes line = take_until(message, '\n');
+    line = line.substr(0, line.find_last_not_of(" \t\r") + 1);
+    if (!line.empty()) tidy.append(follows_blank && !tidy.empty() ? "\n" : "").append(line) += '\n';
+    follows_blank = line.empty();
+  }
+  return tidy;
+}
+
 ObjectId commit_tree(Bytes content, ObjectFormat format) { return take_link(content, "tree ", format); }
 
 std::string format_commit(const NewCommit& commit) {
@@ -65,7 +103,7 @@ std::string format_commit(const NewCommit& commit) {
   for (const ObjectId& parent : commit.parents) content += concat("parent ", parent.hex(), "\n");
   content += concat("author ", commit.author.line(), "\ncommitter ", commit.committer.line(), "\n",
                     commit.extra_headers);
-  append_message(content, commit.message);
+  append_message(content, commit.message, commit.message_is_verbatim);
   return content;
 }
 
@@ -91,6 +129,18 @@ std::string format_tag(const TagView& tag) {
   if (!tag.tagger.empty()) content += concat("tagger ", tag.tagger, "\n");
   append_message(content, tag.message);
   return content;
+}
+
+Bytes without_signature(Bytes message) {
+  size_t end = message.size();
+  for (Bytes rest = message; !rest.empty(); take_until(rest, '\n')) {
+    if (!rest.starts_with("-----BEGIN ")) continue;
+    for (const Bytes kind :
+         {"PGP SIGNATURE-----", "PGP MESSAGE-----", "SIGNED MESSAGE-----", "SSH SIGNATURE-----"}) {
+      if (rest.substr(Bytes("-----BEGIN ").size()).starts_with(kind)) end = message.size() - rest.size();
+    }
+  }
+  return message.substr(0, end);
 }
 
 }  // namespace branchly

@@ -29,6 +29,26 @@ struct CommitView {
 // Throws `invalid` unless the tree and parents can be read. All else may be odd or missing.
 CommitView parse_commit(Bytes content, ObjectFormat format);
 
+// A commit as people are shown it: in UTF-8, if it names another encoding and is valid in that.
+class DecodedCommit {
+ public:
+  DecodedCommit(SharedBytes content, ObjectFormat format);
+
+  const CommitView* operator->() const { return &view_; }
+  // The message from its first line that is not blank, and that line.
+  Bytes body() const;
+  Bytes subject() const { return body().substr(0, body().find('\n')); }
+
+ private:
+  std::vector<SharedBytes> owned_;
+  CommitView view_;
+};
+
+// For a new commit that quotes an old one: each byte that is not UTF-8 is taken for Latin-1, as Git takes it.
+std::string as_utf8(Bytes text);
+// Without blanks at the ends of lines, blank lines at either end, or two in a row.
+std::string tidied_message(Bytes message);
+
 // Reads no further than the tree.
 ObjectId commit_tree(Bytes content, ObjectFormat format);
 
@@ -44,6 +64,8 @@ struct NewCommit {
   Bytes message;
   // Whole header lines, written after the committer.
   Bytes extra_headers = {};
+  // Except for one that is copied from another commit.
+  bool message_is_verbatim = false;
 };
 
 std::string format_commit(const NewCommit& commit);
@@ -63,5 +85,8 @@ TagView parse_tag(Bytes content, ObjectFormat format);
 
 // The message gets a final newline if it lacks one.
 std::string format_tag(const TagView& tag);
+
+// A tag's signature runs from the last line of its message that opens one.
+Bytes without_signature(Bytes message);
 
 }  // namespace branchly

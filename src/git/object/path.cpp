@@ -51,17 +51,17 @@ bool is_dot_git(Bytes name) {
          });
 }
 
-// The 8.3 names that Windows may give `.gitmodules`: by its start, or by its hash.
-bool is_short_gitmodules(Bytes part) {
-  const size_t tilde = part.find('~');
-  if (part.size() != 8 || tilde > 6 || !parse_decimal(part.substr(tilde + 1))) return false;
-  const Bytes stem = part.substr(0, tilde);
-  return equal_ignoring_case(stem, "gitmod") || equal_ignoring_case(stem, Bytes("gi7eba").substr(0, tilde));
-}
-
-bool is_dot_gitmodules(Bytes name) {
-  return folds_on_macos(name, ".gitmodules") || any_windows_part(name, [](Bytes part) {
-           return equal_ignoring_case(part, ".gitmodules") || is_short_gitmodules(part);
+// Windows may also give it an 8.3 name: by its start, or by its hash.
+bool is_spelling_of(Bytes name, Bytes file, Bytes hashed_stem) {
+  const auto is_short_name = [&](Bytes part) {
+    const size_t tilde = part.find('~');
+    if (part.size() != 8 || tilde > 6 || !parse_decimal(part.substr(tilde + 1))) return false;
+    const Bytes stem = part.substr(0, tilde);
+    return equal_ignoring_case(stem, file.substr(1, 6)) ||
+           equal_ignoring_case(stem, hashed_stem.substr(0, tilde));
+  };
+  return folds_on_macos(name, file) || any_windows_part(name, [&](Bytes part) {
+           return equal_ignoring_case(part, file) || is_short_name(part);
          });
 }
 
@@ -72,6 +72,17 @@ bool is_dot_gitmodules(Bytes name) {
 }
 
 }  // namespace
+
+bool is_dot_gitmodules(Bytes name) { return is_spelling_of(name, ".gitmodules", "gi7eba"); }
+
+bool is_dot_gitattributes(Bytes name) { return is_spelling_of(name, ".gitattributes", "gi7d29"); }
+
+const char* link_target_problem(Bytes target) {
+  constexpr size_t kLongestTarget = 4095;
+  if (target.empty()) return "the target of a symbolic link cannot be empty";
+  if (target.size() > kLongestTarget) return "the target of a symbolic link cannot be longer than 4095 bytes";
+  return target.find('\0') != Bytes::npos ? "the target of a symbolic link cannot hold a NUL byte" : nullptr;
+}
 
 const char* entry_name_problem(Bytes name, FileMode mode) {
   if (name.empty()) return "a name is empty";

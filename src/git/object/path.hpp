@@ -11,6 +11,13 @@ namespace branchly {
 // Why an entry would hurt whoever checks it out, or null if it would not.
 const char* entry_name_problem(Bytes name, FileMode mode);
 
+// In any spelling that some file system takes for the same.
+bool is_dot_gitmodules(Bytes name);
+bool is_dot_gitattributes(Bytes name);
+
+// Why such a link could not be checked out, or null.
+const char* link_target_problem(Bytes target);
+
 // A path from the root of a tree, with no empty, `.`, `..` or `.git` part. Empty for the root itself.
 class RepoPath {
  public:

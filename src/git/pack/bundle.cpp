@@ -1,6 +1,7 @@
 #include "git/pack/bundle.hpp"
 
 #include "base/error.hpp"
+#include "base/limits.hpp"
 
 namespace branchly {
 namespace {
@@ -44,6 +45,8 @@ std::pair<BundleHeader, uint64_t> read_bundle_header(ByteSource& source) {
   BundleHeader header;
   uint64_t offset = kVersion2.size();
   for (std::string text; !(text = read_line(source, offset)).empty();) {
+    kRefsInOneTransfer.check(header.tips.size() + header.prerequisites.size() + 1);
+    Limit{nullptr, "size of a bundle's header in bytes", 32 * kMegabyte}.check(offset);
     Bytes line = text;
     takes_capabilities &= line.starts_with('@');
     if (takes_capabilities) {

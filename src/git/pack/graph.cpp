@@ -18,44 +18,59 @@ constexpr size_t kIntroducedEndField = 44;
 
 }  // namespace
 
-void write_graph(PartWriter& out, std::span<NewGraphCommit> commits, const IdSet& foreign) {
-  std::string records;
-  std::string filters;
-  std::string lists;
-  std::string anchors;
-  const bool has_anchors = std::any_of(commits.begin(), commits.end(), [](const NewGraphCommit& commit) {
-    return commit.tag_anchor != GraphCommit::kNoParent;
-  });
-  for (auto& [commit, path_filter, introduced, tag_anchor] : commits) {
-    check_interrupts();
-    if (has_anchors) append_big_endian<4>(anchors, tag_anchor);
-    filters += path_filter;
-    std::sort(introduced.begin(), introduced.end());
-    uint32_t previous = 0;
-    for (const uint32_t link : introduced) append_varint(lists, link - std::exchange(previous, link));
-    for (const uint32_t field : {commit.rank, commit.tree, commit.parents[0], commit.parents[1]}) {
-      append_big_endian<4>(records, field);
-    }
-    append_big_endian<8>(records, commit.time);
-    append_big_endian<8>(records, commit.measures.generation);
-    append_big_endian<4>(records, commit.measures.version);
-    append_big_endian<4>(records, commit.measures.paths);
-    append_big_endian<4>(records, filters.size());
-    append_big_endian<4>(records, lists.size());
-  }
-  if (std::max(filters.size(), lists.size()) > UINT32_MAX) {
-    throw Error(ErrorCode::limit, "the history is too large for one pack");
-  }
+NewGraph::Commit& NewGraph::add() { return rows_.emplace_back().commit; }
 
-  std::string header;
-  for (const size_t field : {commits.size(), foreign.size(), filters.size(), anchors.size()})
-    append_big_endian<4>(header, field);
-  out.append(header);
-  out.append(records);
-  out.append(anchors);
+void NewGraph::set_lists(size_t number, Bytes path_filter, std::span<uint32_t> introduced) {
+  std::sort(introduced.begin(), introduced.end());
+  std::string bytes(path_filter);
+  uint32_t previous = 0;
+  for (const uint32_t link : introduced) append_varint(bytes, link - std::exchange(previous, link));
+  Row& row = rows_[number];
+  row.start = lists_.size();
+  row.filter_size = static_cast<uint32_t>(path_filter.size());
+  row.links_size = static_cast<uint32_t>(bytes.size() - path_filter.size());
+  lists_.insert(lists_.end(), bytes.begin(), bytes.end());
+}
+
+void NewGraph::write(PartWriter& out, const IdSet& foreign) const {
+  uint64_t all_filters = 0;
+  bool has_anchors = false;
+  for (const Row& row : rows_) {
+    all_filters += row.filter_size;
+    has_anchors |= row.commit.tag_anchor != GraphCommit::kNoParent;
+  }
+  if (std::max(all_filters, lists_.size() - all_filters) > UINT32_MAX)
+    throw Error(ErrorCode::limit, "the history is too large for one pack");
+
+  std::string record;
+  const auto flush = [&] {
+    check_interrupts();
+    out.append(record);
+    record.clear();
+  };
+  for (const size_t field : {rows_.size(), foreign.size(), all_filters, has_anchors ? 4 * rows_.size() : 0})
+    append_big_endian<4>(record, field);
+  flush();
+  uint64_t filters_end = 0;
+  uint64_t links_end = 0;
+  for (const auto& [commit, start, filter_size, links_size] : rows_) {
+    for (const uint32_t field : {commit.rank, commit.tree, commit.parents[0], commit.parents[1]})
+      append_big_endian<4>(record, field);
+    append_big_endian<8>(record, commit.time);
+    append_big_endian<8>(record, commit.measures.generation);
+    append_big_endian<4>(record, commit.measures.version);
+    append_big_endian<4>(record, commit.measures.paths);
+    append_big_endian<4>(record, filters_end += filter_size);
+    append_big_endian<4>(record, links_end += links_size);
+    flush();
+  }
+  for (size_t i = 0; has_anchors && i < rows_.size(); ++i) {
+    append_big_endian<4>(record, rows_[i].commit.tag_anchor);
+    flush();
+  }
   for (const ObjectId& id : foreign) out.append(id.raw());
-  out.append(filters);
-  out.append(lists);
+  for (const Row& row : rows_) out.append({lists_.data() + row.start, row.filter_size});
+  for (const Row& row : rows_) out.append({lists_.data() + row.start + row.filter_size, row.links_size});
   out.finish();
 }
 

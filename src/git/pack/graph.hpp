@@ -21,17 +21,34 @@ struct GraphCommit {
   CommitMeasures measures;
 };
 
-struct NewGraphCommit {
-  GraphCommit commit;
-  std::string path_filter;
-  // Links to the trees and blobs that no parent has at the same path.
-  std::vector<uint32_t> introduced;
-  // Linked as a parent is.
-  uint32_t tag_anchor = GraphCommit::kNoParent;
-};
+// A graph that is being made. Its commits come by rank, and may get their lists in any order.
+class NewGraph {
+ public:
+  struct Commit : GraphCommit {
+    // Linked as a parent is.
+    uint32_t tag_anchor = kNoParent;
+  };
 
-// `commits` are by rank.
-void write_graph(PartWriter& out, std::span<NewGraphCommit> commits, const IdSet& foreign);
+  Commit& add();
+  Commit& operator[](size_t number) { return rows_[number].commit; }
+  size_t size() const { return rows_.size(); }
+  // `introduced` links to the trees and blobs that no parent has at the same path. It is sorted on the way.
+  void set_lists(size_t number, Bytes path_filter, std::span<uint32_t> introduced);
+
+  void write(PartWriter& out, const IdSet& foreign) const;
+
+ private:
+  struct Row {
+    Commit commit;
+    // In lists_, the filter and then the links.
+    uint64_t start = 0;
+    uint32_t filter_size = 0;
+    uint32_t links_size = 0;
+  };
+
+  SpillVector<Row> rows_;
+  SpillVector<char> lists_;
+};
 
 class PackGraph {
  public:

@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "base/error.hpp"
+#include "base/spill.hpp"
 
 namespace branchly {
 namespace {
@@ -30,7 +31,7 @@ void write_index(PartWriter& out, std::span<const IndexedEntry> entries) {
     uint32_t leading;
     uint32_t rank;
   };
-  std::vector<Sorted> sorted;
+  SpillVector<Sorted> sorted;
   sorted.reserve(entries.size());
   for (const IndexedEntry& entry : entries) {
     sorted.push_back({leading_word(entry.id.raw()), static_cast<uint32_t>(sorted.size())});
@@ -50,7 +51,7 @@ void write_index(PartWriter& out, std::span<const IndexedEntry> entries) {
     append_big_endian<4>(record, before);
   }
   flush();
-  std::vector<uint32_t> positions(entries.size());
+  SpillVector<uint32_t> positions(entries.size());
   for (uint32_t position = 0; position < sorted.size(); ++position) {
     const uint32_t rank = sorted[position].rank;
     positions[rank] = position;

@@ -22,8 +22,13 @@ constexpr size_t kKeptBaseBytes = 48 * kMegabyte;
 
 class Indexer {
  public:
-  Indexer(ObjectStore& store, ByteSource& source, uint64_t start, PackedObjectVisitor visit)
-      : store_(store), source_(source), start_(start), visit_(visit), format_(store.format()) {}
+  Indexer(ObjectStore& store, ByteSource& source, uint64_t start, PackedObjectVisitor visit, bool may_trail)
+      : store_(store),
+        source_(source),
+        start_(start),
+        visit_(visit),
+        may_trail_(may_trail),
+        format_(store.format()) {}
 
   PackContents run() && {
     read_frame();
@@ -64,9 +69,14 @@ class Indexer {
           std::max(kEntriesAlwaysAllowed, push.maximum / kPushBytesPerEntry)}
         .check(out_.own_entries);
     out_.end = source_.size() - id_size(format_);
+    // Otherwise only the last entry tells where the checksum is.
+    if (!may_trail_) check_checksum();
+  }
+
+  void check_checksum() {
     Hasher hasher(format_);
     source_.copy(start_, out_.end, [&](Bytes piece) { hasher.update(piece); });
-    if (hasher.finish().raw() != source_.window(out_.end, id_size(format_))) {
+    if (hasher.finish().raw() != source_.window(out_.end, id_size(format_)).substr(0, id_size(format_))) {
       throw Error(ErrorCode::invalid, "malformed pack: its checksum does not match")
           .hint(concat("It is corrupt, cut short, or not of this repository's format, ", format_name(format_),
                        "."));
@@ -117,13 +127,15 @@ class Indexer {
       nodes_.push_back(std::move(node));
       at = end;
     }
-    if (at != out_.end) fail_invalid("malformed pack: there are bytes after its last object");
+    if (!may_trail_ && at != out_.end) fail_invalid("malformed pack: there are bytes after its last object");
+    out_.end = at;
+    if (may_trail_) check_checksum();
   }
 
   // A base is let go as its last delta is taken up. With the largest family last, few are held at once.
   void put_large_families_last() {
-    std::vector<uint32_t> family(nodes_.size(), 1);
-    std::vector<uint32_t> deltas;
+    SpillVector<uint32_t> family(nodes_.size(), 1);
+    SpillVector<uint32_t> deltas;
     for (size_t rank = nodes_.size(); rank-- > 0;) {
       check_interrupts();
       deltas.clear();
@@ -162,7 +174,7 @@ class Indexer {
   }
 
   SharedBytes rebuild(uint32_t rank) {
-    std::vector<uint32_t> chain;
+    SpillVector<uint32_t> chain;
     for (; out_.entries[rank].base != kNoRank; rank = out_.entries[rank].base) chain.push_back(rank);
     SharedBytes content = build(rank, {});
     for (; !chain.empty(); chain.pop_back()) content = build(chain.back(), content.view());
@@ -228,7 +240,7 @@ class Indexer {
     auto& entries = out_.entries;
     IdMap<uint32_t> ranks;
     for (uint32_t rank = 0; rank < out_.own_entries; ++rank) ranks[entries[rank].id] = rank;
-    std::vector<uint32_t> moved_to;
+    SpillVector<uint32_t> moved_to;
     uint32_t size = out_.own_entries;
     for (size_t rank = out_.own_entries; rank < entries.size(); ++rank) {
       const uint32_t* own = ranks.find(entries[rank].id);
@@ -260,16 +272,18 @@ class Indexer {
   ByteSource& source_;
   uint64_t start_;
   PackedObjectVisitor visit_;
+  bool may_trail_;
   ObjectFormat format_;
   PackContents out_;
-  std::vector<Node> nodes_;
+  SpillVector<Node> nodes_;
   IdMap<Waiting> by_base_id_;
 };
 
 }  // namespace
 
-PackContents index_pack(ObjectStore& store, ByteSource& source, uint64_t start, PackedObjectVisitor visit) {
-  return Indexer(store, source, start, visit).run();
+PackContents index_pack(ObjectStore& store, ByteSource& source, uint64_t start, PackedObjectVisitor visit,
+                        bool may_trail) {
+  return Indexer(store, source, start, visit, may_trail).run();
 }
 
 }  // namespace branchly

@@ -9,7 +9,7 @@ namespace branchly {
 struct PackContents {
   // By rank: the pack's own entries, then the stored objects that a thin pack's deltas build on. Those
   // have no offset yet.
-  std::vector<IndexedEntry> entries;
+  SpillVector<IndexedEntry> entries;
   uint32_t own_entries = 0;
   // Where the entries end in the source, and the trailer starts.
   uint64_t end = 0;
@@ -19,7 +19,9 @@ struct PackContents {
 using PackedObjectVisitor = FunctionRef<void(uint32_t rank, const Object& object, Bytes base)>;
 
 // Checks the pack that runs from `start` to the end of `source`, names its objects and visits each once,
-// in bounded memory. It writes nothing. Throws `invalid`, or `limit` before any delta is expanded.
-PackContents index_pack(ObjectStore& store, ByteSource& source, uint64_t start, PackedObjectVisitor visit);
+// in bounded memory. It writes nothing. Throws `invalid`, or `limit` before any delta is expanded. With
+// `may_trail`, whatever follows the pack is ignored.
+PackContents index_pack(ObjectStore& store, ByteSource& source, uint64_t start, PackedObjectVisitor visit,
+                        bool may_trail = false);
 
 }  // namespace branchly

@@ -11,6 +11,10 @@ namespace branchly {
 // Throws `invalid` or `limit`, perhaps after writing: see StorageAdapter::all_or_nothing.
 uint32_t ingest_pack(ObjectStore& store, ByteSource& source, uint64_t start = 0);
 
+// The same for the pack of a push, after which anything may follow. If it `is_from_shallow_clone`, commits
+// whose history is not all there are left out, with the tags on them, and returned.
+IdSet ingest_pushed_pack(ObjectStore& store, ByteSource& source, uint64_t start, bool is_from_shallow_clone);
+
 // The format whose checksum ends the pack. Nothing if neither does.
 std::optional<ObjectFormat> detect_pack_format(ByteSource& source, uint64_t start = 0);
 

@@ -5,6 +5,9 @@
 #include "base/error.hpp"
 #include "git/object/commit.hpp"
 #include "git/object/tag_headers.hpp"
+#include "git/pack/compression.hpp"
+#include "git/pack/delta.hpp"
+#include "git/pack/entry.hpp"
 #include "git/pack/path_filter.hpp"
 #include "git/pack/stored_pack.hpp"
 #include "git/store/commit_survey.hpp"
@@ -24,27 +27,28 @@ class GraphBuilder {
 
   void add(const ObjectId& id, uint32_t rank) {
     const Object object = pack_.read(rank);
-    CommitView view = parse_commit(object.bytes(), store_.format());
+    const CommitView view = parse_commit(object.bytes(), store_.format());
     numbers_.insert(id);
-    GraphCommit& commit = commits_.emplace_back().commit;
+    GraphCommit& commit = commits_.add();
     commit.rank = rank;
     commit.time = view.time();
     const bool changes_tags = has_tag_headers(view);
-    links_.push_back({view.tree, std::move(view.parents), changes_tags});
+    parents_.insert(parents_.end(), view.parents.begin(), view.parents.end());
+    links_.push_back({view.tree, parents_.size(), changes_tags});
   }
 
   void write(PartWriter& out) {
     // Oldest first, so that the trees of one commit are still cached for the next.
-    std::vector<uint32_t> waiting(commits_.size());
+    SpillVector<uint32_t> waiting(commits_.size());
     std::iota(waiting.begin(), waiting.end(), 0);
-    std::stable_sort(waiting.begin(), waiting.end(), [&](uint32_t a, uint32_t b) {
-      return commits_[a].commit.time > commits_[b].commit.time;
+    std::sort(waiting.begin(), waiting.end(), [&](uint32_t a, uint32_t b) {
+      return std::pair(commits_[b].time, a) < std::pair(commits_[a].time, b);
     });
     while (!waiting.empty()) {
       check_interrupts();
       const uint32_t number = waiting.back();
       const size_t before = waiting.size();
-      for (const ObjectId& parent : links_[number].parents) {
+      for (const ObjectId& parent : parents_of(number)) {
         const uint32_t found = numbers_.find(parent);
         if (found != IdSet::kAbsent && !is_surveyed(found)) waiting.push_back(found);
       }
@@ -52,18 +56,24 @@ class GraphBuilder {
       waiting.pop_back();
       if (!is_surveyed(number)) survey(number);
     }
-    write_graph(out, commits_, foreign_);
+    commits_.write(out, foreign_);
   }
 
  private:
   struct Links {
     ObjectId tree;
-    std::vector<ObjectId> parents;
+    // Where its own end in parents_.
+    size_t parents_end;
     bool changes_tags;
     ObjectId tag_anchor = {};
   };
 
-  bool is_surveyed(uint32_t number) const { return commits_[number].commit.measures.version != 0; }
+  std::span<const ObjectId> parents_of(uint32_t number) const {
+    const size_t start = number == 0 ? 0 : links_[number - 1].parents_end;
+    return std::span(parents_).subspan(start, links_[number].parents_end - start);
+  }
+
+  bool is_surveyed(uint32_t number) { return commits_[number].measures.version != 0; }
 
   uint32_t object_link(const ObjectId& id) {
     const uint32_t rank = pack_.index().find(id);
@@ -83,34 +93,34 @@ class GraphBuilder {
     };
     const auto generation_of = [&](const ObjectId& id) {
       const uint32_t found = numbers_.find(id);
-      return (found != IdSet::kAbsent ? commits_[found].commit.measures : store_.measures(id)).generation;
+      return (found != IdSet::kAbsent ? commits_[found].measures : store_.measures(id)).generation;
     };
     Links& links = links_[number];
     links.tag_anchor = find_tag_anchor({store_, anchor_of, generation_of}, numbers_[number],
-                                       links.changes_tags, links.parents);
+                                       links.changes_tags, parents_of(number));
     if (links.tag_anchor) commits_[number].tag_anchor = commit_link(links.tag_anchor);
   }
 
   void survey(uint32_t number) {
-    NewGraphCommit& out = commits_[number];
+    NewGraph::Commit& out = commits_[number];
     const Links& links = links_[number];
     std::vector<SurveyedCommit> parents;
-    for (const ObjectId& parent : links.parents) {
+    for (const ObjectId& parent : parents_of(number)) {
       const uint32_t link = commit_link(parent);
-      parents.push_back(link < commits_.size()
-                            ? SurveyedCommit{links_[link].tree, commits_[link].commit.measures}
-                            : surveyor_.stored(parent));
-      out.commit.parents[std::min<size_t>(parents.size(), 2) - 1] =
+      parents.push_back(link < commits_.size() ? SurveyedCommit{links_[link].tree, commits_[link].measures}
+                                               : surveyor_.stored(parent));
+      out.parents[std::min<size_t>(parents.size(), 2) - 1] =
           parents.size() <= 2 ? link : GraphCommit::kManyParents;
     }
-    out.commit.tree = object_link(links.tree);
-    out.commit.measures = surveyor_.survey(
-        links.tree, out.commit.time, parents,
-        [&](const Introduced& object) { out.introduced.push_back(object_link(object.item.id)); });
-    limit_.check(introduced_ += out.introduced.size());
-    out.introduced.shrink_to_fit();
+    out.tree = object_link(links.tree);
+    out.measures = surveyor_.survey(links.tree, out.time, parents, [&](const Introduced& object) {
+      links_of_one_.push_back(object_link(object.item.id));
+    });
+    limit_.check(introduced_ += links_of_one_.size());
+
     find_anchor(number);
-    out.path_filter = make_path_filter(surveyor_.changed_paths());
+    commits_.set_lists(number, make_path_filter(surveyor_.changed_paths()), links_of_one_);
+    links_of_one_.clear();
   }
 
   ObjectStore& store_;
@@ -119,8 +129,10 @@ class GraphBuilder {
   Limit limit_;
   uint64_t introduced_ = 0;
   IdSet numbers_;
-  std::vector<NewGraphCommit> commits_;
-  std::vector<Links> links_;
+  NewGraph commits_;
+  SpillVector<ObjectId> parents_;
+  SpillVector<uint32_t> links_of_one_;
+  SpillVector<Links> links_;
   IdSet foreign_;
 };
 
@@ -128,6 +140,29 @@ class GraphBuilder {
 
 PackBuilder::PackBuilder(ObjectStore& store, const StorageKey& key)
     : store_(store), info_{.key = key}, entries_(store.storage(), info_, PackPart::entries) {}
+
+IndexedEntry PackBuilder::encode(const ObjectId& id, const Object& object, const Base& base) {
+  IndexedEntry entry{id, object.type, kNoRank, entries_.size()};
+  const auto delta = base.rank != kNoRank
+                         ? DeltaEncoder(base.content).encode(object.bytes(), object.content.size())
+                         : std::nullopt;
+  if (delta) entry.base = base.rank;
+  const Bytes data = delta ? Bytes(*delta) : object.bytes();
+  std::string bytes;
+  append_entry_header(bytes, {.type = delta ? std::nullopt : std::optional(object.type),
+                              .base_distance = delta ? entry.offset - base.offset : 0,
+                              .base_id = {},
+                              .size = data.size()});
+  append_deflated(bytes, data);
+  entries_.append(bytes);
+  return entry;
+}
+
+void PackBuilder::begin(size_t objects) {
+  std::string header;
+  append_pack_header(header, static_cast<uint32_t>(objects));
+  entries_.append(header);
+}
 
 PackInfo PackBuilder::finish(std::span<const IndexedEntry> entries, Instant stored_at,
                              uint64_t most_introduced) {

@@ -1,9 +1,13 @@
 #include "git/protocol/push_request.hpp"
 
 #include "base/error.hpp"
+#include "base/limits.hpp"
 
 namespace branchly {
 namespace {
+
+constexpr Limit kPushCommandBytes{nullptr, "size of a push's commands in bytes", 32 * kMegabyte};
+constexpr Limit kPushOptionBytes{nullptr, "size of a push's options in bytes", kMegabyte};
 
 ObjectFormat format_of(Bytes hex) {
   return hex.size() == 2 * id_size(ObjectFormat::sha256) ? ObjectFormat::sha256 : ObjectFormat::sha1;
@@ -32,8 +36,13 @@ PushRequest parse_push_request(ByteSource& request) {
   while (reader.next_line()) {
     Bytes capabilities = reader.line();
     Bytes line = take_until(capabilities, '\0');
-    // Where the client's history is cut does not matter: what it sends must connect to what is stored.
-    if (line.starts_with("shallow ")) continue;
+    kPushCommandBytes.check(reader.offset());
+    // Just where it is cut does not matter: a commit is taken if all of its history is sent or stored.
+    if (line.starts_with("shallow ")) {
+      push.is_from_shallow_clone = true;
+      continue;
+    }
+    kRefsInOneTransfer.check(push.commands.size() + 1);
     has_options |= take_push_capabilities(push, capabilities);
     const Bytes old_hex = take_until(line, ' ');
     const Bytes new_hex = take_until(line, ' ');
@@ -44,7 +53,10 @@ PushRequest parse_push_request(ByteSource& request) {
     push.commands.push_back({std::string(line), old_id, new_id});
     has_pack |= static_cast<bool>(new_id);
   }
-  while (has_options && reader.next_line()) push.options.emplace_back(reader.line());
+  for (const uint64_t start = reader.offset(); has_options && reader.next_line();) {
+    kPushOptionBytes.check(reader.offset() - start);
+    push.options.emplace_back(reader.line());
+  }
   if (has_pack) push.pack_offset = reader.offset();
   return push;
 }
@@ -55,8 +67,7 @@ std::string format_push_report(const PushRequest& push, Bytes unpack_error,
   append_line(report, "unpack " + (unpack_error.empty() ? "ok" : one_line(unpack_error)));
   for (const PushCommand& command : push.commands) {
     const std::string ref = one_line(command.ref);
-    append_line(report,
-                command.refusal.empty() ? "ok " + ref : concat("ng ", ref, " ", one_line(command.refusal)));
+    append_line(report, command.refusal ? concat("ng ", ref, " ", one_line(*command.refusal)) : "ok " + ref);
   }
   report += kFlush;
 

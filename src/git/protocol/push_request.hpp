@@ -12,14 +12,15 @@ struct PushCommand {
   std::string ref;
   ObjectId old_id;
   ObjectId new_id;
-  // Why it was refused; empty if it was not.
-  std::string refusal = {};
+  // Why, if it was refused.
+  std::optional<std::string> refusal = {};
 };
 
 struct PushRequest {
   std::vector<PushCommand> commands;
   ObjectFormat format = ObjectFormat::sha1;
   std::vector<std::string> options;
+  bool is_from_shallow_clone = false;
   bool atomic = false;
   bool wants_report = false;
   Sideband::Size sideband = Sideband::Size::none;
@@ -27,7 +28,7 @@ struct PushRequest {
   std::optional<uint64_t> pack_offset;
 };
 
-// Throws `invalid`.
+// Throws `invalid` or `limit`.
 PushRequest parse_push_request(ByteSource& request);
 
 // `unpack_error` is empty if the pack was taken. `messages` are shown to the person who pushed.

@@ -20,12 +20,24 @@ uint64_t size_in(Bytes text) {
   return std::min(number_in(text.substr(0, text.size() - 1)), uint64_t{1} << 32) << (10 * (unit + 1));
 }
 
+std::string percent_decoded(Bytes text) {
+  std::string decoded;
+  for (size_t at = 0; at < text.size(); ++at) {
+    const auto byte = text[at] == '%' ? from_hex(text.substr(at + 1, 2)) : std::nullopt;
+    decoded += byte.value_or(std::string(1, text[at]));
+    if (byte) at += 2;
+  }
+  return decoded;
+}
+
 // The parts of a combined filter each narrow it further.
 void narrow_filter(ObjectFilter& filter, Bytes spec) {
   const Bytes whole = spec;
   const bool combined = take_prefix(spec, "combine:");
   do {
-    Bytes part = combined ? take_until(spec, '+') : std::exchange(spec, {});
+    const std::string decoded =
+        combined ? percent_decoded(take_until(spec, '+')) : std::string(std::exchange(spec, {}));
+    Bytes part = decoded;
     if (part == "blob:none") {
       filter.blob_size = 0;
     } else if (take_prefix(part, "blob:limit=")) {
@@ -33,8 +45,8 @@ void narrow_filter(ObjectFilter& filter, Bytes spec) {
     } else if (take_prefix(part, "tree:")) {
       filter.depth = std::min(filter.depth, size_in(part));
     } else {
-      fail_invalid(
-          concat("the filter ", in_quotes(whole), " is not supported: use blob:none, blob:limit or tree"));
+      throw Error(ErrorCode::unsupported, concat("the filter ", in_quotes(whole),
+                                                 " is not supported: use blob:none, blob:limit or tree"));
     }
   } while (!spec.empty());
 }
@@ -143,6 +155,7 @@ int protocol_version(Bytes header) {
 }
 
 UploadRequest parse_upload_request(ByteSource& request, ObjectFormat format) {
+  Limit{nullptr, "size of a fetch request in bytes", 32 * kMegabyte}.check(request.size());
   PacketReader reader(request);
   if (!reader.next_line()) return {};
   return reader.line().starts_with("want ") ? parse_version_0(reader, format)

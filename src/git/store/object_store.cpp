@@ -4,11 +4,22 @@
 #include "git/object/check.hpp"
 #include "git/object/commit.hpp"
 #include "git/object/hash.hpp"
+#include "git/pack/compression.hpp"
+#include "git/pack/entry.hpp"
 #include "git/pack/stored_pack.hpp"
 #include "git/store/commit_survey.hpp"
+#include "git/store/strict_check.hpp"
 #include "git/store/tag_anchor.hpp"
 
 namespace branchly {
+
+namespace {
+
+// A dump doubles a row's bytes, and cannot hold a line of 1 GB. Any larger object but a commit gets a pack to
+// itself.
+constexpr Limit kLargestRow{nullptr, "size of a commit in bytes", 256 * kMegabyte};
+
+}  // namespace
 
 ObjectStore::ObjectStore(StorageAdapter& storage, ObjectCache& cache, const StorageKey& repo,
                          ObjectFormat format, const Limits& limits)
@@ -185,12 +196,42 @@ bool ObjectStore::persist(std::span<const ObjectId> roots) {
     for_each_link(format_, object.info.type, object.content.view(), reach);
   }
   if (batch.empty()) return false;
-  storage_.write_loose(batch);
-  for (const auto& [info, content] : batch) {
+  if (is_strict_) {
+    StrictCheck check;
+    for (const auto& [info, content] : batch) check.require(format_, {info.type, content});
+    check.finish(*this);
+  }
+  write(std::move(batch));
+  return true;
+}
+
+void ObjectStore::write(std::vector<LooseObject> objects) {
+  std::erase_if(objects, [&](const LooseObject& object) {
+    if (object.info.type == ObjectType::commit) kLargestRow.check(object.content.size());
+    if (object.content.size() > kLargestRow.maximum) write_as_pack(object);
+    return object.content.size() > kLargestRow.maximum;
+  });
+  storage_.write_loose(objects);
+  for (const auto& [info, content] : objects)
     cache_.put(ObjectCache::Key::loose(repo_, info.id),
                {{info.type, content}, info.measures, info.tag_anchor});
-  }
-  return true;
+}
+
+void ObjectStore::write_as_pack(const LooseObject& object) {
+  PackInfo info{.key = storage_.new_key(), .objects = 1, .stored_at = object.info.stored_at};
+  std::string bytes;
+  append_pack_header(bytes, 1);
+  append_entry_header(bytes, {.type = object.info.type, .base_id = {}, .size = object.content.size()});
+  append_deflated(bytes, object.content.view(), Effort::quick);
+  PartWriter entries(storage_, info, PackPart::entries);
+  entries.append(bytes);
+  entries.finish();
+  PartWriter index(storage_, info, PackPart::index);
+  write_index(index, std::array{IndexedEntry{object.info.id, object.info.type, kNoRank, kPackHeaderSize}});
+  PartWriter graph(storage_, info, PackPart::graph);
+  NewGraph().write(graph, {});
+  storage_.add_pack(info);
+  forget_packs();
 }
 
 }  // namespace branchly

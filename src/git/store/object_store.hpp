@@ -87,12 +87,20 @@ class ObjectStore {
   // For a repository that has no objects yet.
   void set_format(ObjectFormat format) { format_ = format; }
 
+  // Whether new objects must pass a StrictCheck.
+  bool is_strict() const { return is_strict_; }
+  void set_strict(bool strict) { is_strict_ = strict; }
+
+  // Stores them whether or not storage has them.
+  void write(std::vector<LooseObject> objects);
+
  private:
   struct Staged {
     LooseObject object;
     bool stored = false;
   };
 
+  void write_as_pack(const LooseObject& object);
   std::optional<ObjectType> stored_type(const ObjectId& id);
   std::pair<CommitMeasures, ObjectId> facts(const ObjectId& commit);
   ObjectCache::Value read_loose(const ObjectId& id);
@@ -107,6 +115,7 @@ class ObjectStore {
   std::vector<std::unique_ptr<StoredPack>> opened_;
   std::vector<StoredPack*> packs_;
   bool packs_listed_ = false;
+  bool is_strict_ = false;
 };
 
 }  // namespace branchly

@@ -73,6 +73,15 @@ bool caller_may(View& view, const RepoRecord& repo, Access wanted) {
          passes_row_security(view, repo, role);
 }
 
+bool caller_could_read(View& view, Bytes tenant, Bytes last_row) {
+  const Oid role = entitled_role(view, {tenant}, Access::read);
+  if (!OidIsValid(role)) return false;
+  // PostgreSQL's own policies can judge only a row that is there.
+  return is_administrator(view, role) ||
+         (has_only_our_policies(Table("repos", Table::Use::read).relation()->rd_rsdesc) &&
+          passed_policies(view, last_row, role));
+}
+
 bool caller_may_select(View& view, const GrantScope& scope, Access wanted) {
   // In a query of the caller's own, policies judge the current role and not a token's maker.
   const Oid role = entitled_role(view, scope, wanted);

@@ -13,6 +13,8 @@ bool caller_may(View& view, const GrantScope& scope, Access wanted);
 // The same, and the repository's row passes the application's own policies when read as the caller.
 bool caller_may(View& view, const RepoRecord& repo, Access wanted);
 
+// Of a repository that is gone, given its last row as JSON.
+bool caller_could_read(View& view, Bytes tenant, Bytes last_row);
 // The rule of the row-level policies.
 bool caller_may_select(View& view, const GrantScope& scope, Access wanted);
 

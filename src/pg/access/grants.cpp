@@ -11,7 +11,7 @@ extern "C" {
 namespace branchly::pg {
 namespace {
 
-enum GrantColumn : uint8_t { kRole = 2, kPermission };
+enum GrantColumn : uint8_t { kRole = 2, kPermission, kGranteeByName };
 
 bool inherits(Oid member, Oid role) {
   return member == role || guarded([&] { return has_privs_of_role(member, role); });
@@ -19,7 +19,8 @@ bool inherits(Oid member, Oid role) {
 
 bool is_granted(Table& grants, View& view, Oid role, const GrantScope& scope, Access wanted) {
   for (Scan row(grants, view.snapshot(), {Cell::raw(scope.tenant), Cell::key(scope.repo)}); row.next();) {
-    if (parse_access(row.bytes(kPermission)) >= wanted && inherits(role, DatumGetObjectId(row.datum(kRole))))
+    if (parse_access(row.bytes(kPermission)) >= wanted &&
+        inherits(role, stored_role(row, kRole, kGranteeByName)))
       return true;
   }
   return false;
@@ -59,24 +60,29 @@ bool has_grant(View& view, Oid role, const GrantScope& scope, Access wanted, Byt
 }
 
 void set_grant(Oid role, const GrantScope& scope, Access access) {
-  View latest(View::Kind::latest);
-  Table grants("grants", Table::Use::write);
   const Cells key = {Cell::raw(scope.tenant), Cell::key(scope.repo), Cell::of(ObjectIdGetDatum(role))};
-  if (Scan row(grants, latest.snapshot(), key);
-      row.next() && row.lock(RowLock::exclusive, latest) != Locked::no) {
-    if (access == Access::none) return row.remove();
-    row.update({{kPermission, Cell::raw(access_name(access))}});
-    return;
-  }
-  if (access != Access::none) {
+  retry_on_clash([&] {
+    View latest(View::Kind::latest);
+    if (access == Access::none) return static_cast<void>(delete_rows("grants", latest, key));
+    Table grants("grants", Table::Use::write);
+    if (Scan row(grants, latest.snapshot(), key);
+        row.next() && row.lock(RowLock::exclusive, latest) != Locked::no) {
+      row.update({{kPermission, Cell::raw(access_name(access))}});
+      return;
+    }
     grants.insert({Cell::raw(scope.tenant), Cell::key(scope.repo), Cell::of(ObjectIdGetDatum(role)),
                    Cell::raw(access_name(access))});
-  }
+  });
 }
 
 void remove_grants(View& view, const GrantScope& scope) {
   for (const char* table : {"grants", "tokens", "quotas", "hooks"})
     delete_rows(table, view, {Cell::raw(scope.tenant), Cell::key(scope.repo)});
+}
+
+Oid stored_role(Scan& row, int column, int by_name) {
+  const Oid role = DatumGetObjectId(row.datum(column));
+  return !row.has_column(by_name) || DatumGetObjectId(row.datum(by_name)) == role ? role : InvalidOid;
 }
 
 std::string role_name(Oid role) {

@@ -1,7 +1,7 @@
 // Which role may do what in which tenant.
 #pragma once
 
-#include "pg/server/table.hpp"
+#include "pg/server/scan.hpp"
 
 namespace branchly::pg {
 
@@ -36,6 +36,10 @@ void set_grant(Oid role, const GrantScope& scope, Access access);
 
 // The grants, tokens, quota and hooks of a repository that is being deleted.
 void remove_grants(View& view, const GrantScope& scope);
+
+// The role in a regrole column. Nobody if the row's column `by_name` disagrees, as it can where rows were
+// copied with the triggers off.
+Oid stored_role(Scan& row, int column, int by_name);
 
 // In the database's encoding; empty if there is no such role.
 std::string role_name(Oid role);

@@ -5,6 +5,7 @@
 #include "pg/server/spi.hpp"
 
 extern "C" {
+#include <catalog/pg_type.h>
 #include <nodes/parsenodes.h>
 #include <parser/parse_clause.h>
 #include <parser/parse_collate.h>
@@ -31,6 +32,22 @@ Node* lone_condition(const char* sql) {
                         select->limitCount != nullptr || select->limitOffset != nullptr ||
                         select->lockingClause != NIL;
   return has_more ? nullptr : select->whereClause;
+}
+
+// Empty if there is none.
+std::string joined_policies(View& view, Access wanted) {
+  std::string condition;
+  Table policies("policies", Table::Use::read);
+  for (Scan row(policies, view.snapshot(), {}); row.next();) {
+    if (parse_access(row.bytes(kRestricts)) <= wanted)
+      condition += concat(condition.empty() ? "(" : " AND (", row.bytes(kExpression), ")");
+  }
+  return condition;
+}
+
+bool holds_for(View& view, const Table& repos, Scan& row, Bytes condition) {
+  return query_is_true(concat("SELECT ", condition, " FROM unnest(ARRAY[$1]) AS repos"),
+                       {{repos.relation()->rd_rel->reltype, Cell::of(row.whole_row())}}, view.snapshot());
 }
 
 // Names are looked up once, by the creator's search path, and written back in full.
@@ -79,14 +96,7 @@ void drop_policy(Bytes name) {
 }
 
 bool passes_policies(View& view, const GrantScope& repo, Oid role, Access wanted) {
-  std::string condition;
-  {
-    Table policies("policies", Table::Use::read);
-    for (Scan row(policies, view.snapshot(), {}); row.next();) {
-      if (parse_access(row.bytes(kRestricts)) <= wanted)
-        condition += concat(condition.empty() ? "(" : " AND (", row.bytes(kExpression), ")");
-    }
-  }
+  const std::string condition = joined_policies(view, wanted);
   if (condition.empty() || is_administrator(view, role)) return true;
 
   const ScratchMemory memory;
@@ -95,8 +105,16 @@ bool passes_policies(View& view, const GrantScope& repo, Oid role, Access wanted
   Scan row(repos, view.snapshot(), {Cell::key(repo.repo)});
   if (!row.next() || row.bytes(kTenantOfRepo) != repo.tenant) return false;
   const ActingAs acting(role);
-  return query_is_true(concat("SELECT ", condition, " FROM unnest(ARRAY[$1]) AS repos"),
-                       {{repos.relation()->rd_rel->reltype, Cell::of(row.whole_row())}}, view.snapshot());
+  return holds_for(view, repos, row, condition);
+}
+
+bool passed_policies(View& view, Bytes last_row, Oid role) {
+  const std::string condition = joined_policies(view, Access::read);
+  if (condition.empty()) return true;
+  const ActingAs acting(role);
+  return query_is_true(
+      concat("SELECT ", condition, " FROM json_populate_record(NULL::branchly.repos, $1::json) AS repos"),
+      {{TEXTOID, Cell::raw(last_row)}}, view.snapshot());
 }
 
 }  // namespace branchly::pg

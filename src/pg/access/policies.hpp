@@ -15,4 +15,7 @@ void drop_policy(Bytes name);
 // Evaluates them as `role`. Administrators are exempt, as a table's owner is from its policies.
 bool passes_policies(View& view, const GrantScope& repo, Oid role, Access wanted);
 
+// For reading a repository whose row is given as JSON.
+bool passed_policies(View& view, Bytes last_row, Oid role);
+
 }  // namespace branchly::pg

@@ -49,11 +49,13 @@ std::optional<uint64_t> find_quota(View& view, const GrantScope& scope) {
 }
 
 void set_quota(const GrantScope& scope, std::optional<uint64_t> bytes) {
-  View latest(View::Kind::latest);
-  delete_rows("quotas", latest, {Cell::raw(scope.tenant), Cell::key(scope.repo)});
-  if (bytes)
-    Table("quotas", Table::Use::write)
-        .insert({Cell::key(scope.repo), Cell::number(*bytes), Cell::raw(scope.tenant)});
+  retry_on_clash([&] {
+    View latest(View::Kind::latest);
+    delete_rows("quotas", latest, {Cell::raw(scope.tenant), Cell::key(scope.repo)});
+    if (bytes)
+      Table("quotas", Table::Use::write)
+          .insert({Cell::key(scope.repo), Cell::number(*bytes), Cell::raw(scope.tenant)});
+  });
 }
 
 void check_quotas(View& view, const GrantScope& repo, uint64_t size) {

@@ -16,10 +16,13 @@ std::optional<std::string> read_option(View& view, const StorageKey& repo, Bytes
 
 void write_option(const StorageKey& repo, Bytes name, std::optional<Bytes> value) {
   if (!Table::exists("options")) return;
-  View latest(View::Kind::latest);
-  delete_rows("options", latest, {Cell::key(repo), Cell::raw(name)}, {.untracked = true});
-  if (value)
-    Table("options", Table::Use::write).insert({Cell::key(repo), Cell::raw(name), Cell::raw(*value)});
+  const auto write = [&] {
+    View latest(View::Kind::latest);
+    delete_rows("options", latest, {Cell::key(repo), Cell::raw(name)}, {.untracked = true});
+    if (value)
+      Table("options", Table::Use::write).insert({Cell::key(repo), Cell::raw(name), Cell::raw(*value)});
+  };
+  retry_on_clash(write);
 }
 
 }  // namespace branchly::pg

@@ -1,15 +1,18 @@
 // The rows of branchly.options. Until ALTER EXTENSION has made that table, no repository has any.
 #pragma once
 
-#include "pg/server/table.hpp"
+#include "pg/server/scan.hpp"
 
 namespace branchly::pg {
 
 // The id of the automatic first commit, if no format was asked for: see repo/transport/placeholder.hpp.
 inline constexpr Bytes kPlaceholderOption = "placeholder";
 
+// Present if it takes no object that a strict Git would refuse.
+inline constexpr Bytes kStrictOption = "fsck_objects";
+
 std::optional<std::string> read_option(View& view, const StorageKey& repo, Bytes name);
-// Nothing removes it. The caller keeps the option's other writers away.
+// Nothing removes it.
 void write_option(const StorageKey& repo, Bytes name, std::optional<Bytes> value);
 
 }  // namespace branchly::pg

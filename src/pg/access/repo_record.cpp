@@ -19,7 +19,7 @@ enum RepoColumn : uint8_t {
   kArchived
 };
 
-constexpr const char* kByName = "repos_by_name";
+constexpr int kByName[] = {kTenant, kName};
 
 NameRules name_rules_from(Bytes name) {
   return name == "lance" ? NameRules::lance : name == "bazaar" ? NameRules::bazaar : NameRules::git;

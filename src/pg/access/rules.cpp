@@ -19,6 +19,7 @@ enum RuleColumn : uint8_t {
   kRulePaths
 };
 constexpr int kRuleRoleColumn = 1;
+constexpr int kRuleRoleByNameColumn = 3;
 
 StoredRule rule_from(Scan& row) {
   StoredRule stored{{std::string(row.bytes(kRulePattern)), DatumGetBool(row.datum(kAllowForce)),
@@ -44,7 +45,7 @@ std::vector<StoredRule> list_rules(View& view, const StorageKey& repo) {
     if (!stored.is_restricted) continue;
     Table roles("rule_roles", Table::Use::read);
     for (Scan role(roles, view.snapshot(), {Cell::key(repo), Cell::raw(stored.rule.pattern)}); role.next();) {
-      stored.roles.push_back(DatumGetObjectId(role.datum(kRuleRoleColumn)));
+      stored.roles.push_back(stored_role(role, kRuleRoleColumn, kRuleRoleByNameColumn));
     }
   }
   return rules;
@@ -76,6 +77,7 @@ void add_rule(const StorageKey& repo, const StoredRule& stored) {
   for (const StorageKey& id : stored.tokens) tokens.append(id.data(), id.size());
   std::string paths;
   for (const std::string& path : rule.paths.value_or(std::vector<std::string>())) paths.append(path) += '\0';
+  kLargestSetting.check(tokens.size() + paths.size());
   Table("rules", Table::Use::write)
       .insert({Cell::key(repo), Cell::boolean(rule.allow_force), Cell::boolean(rule.allow_delete),
                Cell::boolean(stored.is_restricted), Cell::raw(rule.pattern), Cell::raw(tokens),
@@ -88,8 +90,10 @@ void add_rule(const StorageKey& repo, const StoredRule& stored) {
 
 bool remove_rule(const StorageKey& repo, Bytes pattern) {
   View latest(View::Kind::latest);
+  // The rule's row is the lock on its roles.
+  const bool existed = delete_rows("rules", latest, {Cell::key(repo), Cell::raw(pattern)}) > 0;
   delete_rows("rule_roles", latest, {Cell::key(repo), Cell::raw(pattern)});
-  return delete_rows("rules", latest, {Cell::key(repo), Cell::raw(pattern)}) > 0;
+  return existed;
 }
 
 }  // namespace branchly::pg

@@ -1,7 +1,7 @@
 // The rows of branchly.rules.
 #pragma once
 
-#include "pg/server/table.hpp"
+#include "pg/server/scan.hpp"
 #include "repo/core/repository.hpp"
 
 namespace branchly::pg {

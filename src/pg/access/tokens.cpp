@@ -15,8 +15,13 @@ enum TokenColumn : uint8_t {
   kMaker,
   kTokenTenant,
   kTokenPermission,
-  kTokenName
+  kTokenName,
+  kTokenHash,
+  kMakerByName
 };
+
+constexpr int kTokensById[] = {kTokenId};
+constexpr int kTokensByHash[] = {kTokenHash};
 
 // The secret is random, so a slow hash would add nothing.
 ObjectId hash_of(Bytes secret) { return hash_object(ObjectFormat::sha256, ObjectType::blob, secret); }
@@ -25,14 +30,14 @@ Token token_from(Scan& row) {
   return {row.key(kTokenId),
           std::string(row.bytes(kTokenTenant)),
           row.key(kTokenRepo),
-          DatumGetObjectId(row.datum(kMaker)),
+          stored_role(row, kMaker, kMakerByName),
           parse_access(row.bytes(kTokenPermission)),
           std::string(row.bytes(kTokenName)),
           row.time(kTokenCreatedAt),
           row.time(kExpiresAt)};
 }
 
-std::optional<Token> token_where(View& view, const Cell& key, const char* index) {
+std::optional<Token> token_where(View& view, const Cell& key, std::span<const int> index) {
   Table table("tokens", Table::Use::read);
   Scan row(table, view.snapshot(), {key}, {.index = index});
   return row.next() ? std::optional(token_from(row)) : std::nullopt;
@@ -53,13 +58,13 @@ std::string store_token(const Token& token) {
 }
 
 std::optional<Token> presented_token(View& view) {
-  auto token = token_where(view, Cell::raw(hash_of(token_setting()).raw()), "tokens_by_hash");
+  auto token = token_where(view, Cell::raw(hash_of(token_setting()).raw()), kTokensByHash);
   if (token && (token->expires_at <= current_instant() || role_name(token->maker).empty())) token.reset();
   return token;
 }
 
 std::optional<Token> find_token(View& view, const StorageKey& id) {
-  return token_where(view, Cell::key(id), "tokens_by_id");
+  return token_where(view, Cell::key(id), kTokensById);
 }
 
 std::vector<Token> list_tokens(View& view, Bytes tenant) {
@@ -73,8 +78,8 @@ std::vector<Token> list_tokens(View& view, Bytes tenant) {
   return tokens;
 }
 
-void delete_token(View& view, const StorageKey& id) {
-  delete_rows("tokens", view, {Cell::key(id)}, {.index = "tokens_by_id"});
+bool delete_token(View& view, const StorageKey& id) {
+  return delete_rows("tokens", view, {Cell::key(id)}, {.index = kTokensById}) > 0;
 }
 
 }  // namespace branchly::pg

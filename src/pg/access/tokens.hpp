@@ -31,6 +31,7 @@ std::optional<Token> presented_token(View& view);
 std::optional<Token> find_token(View& view, const StorageKey& id);
 // Of one tenant, or of all if it is empty.
 std::vector<Token> list_tokens(View& view, Bytes tenant);
-void delete_token(View& view, const StorageKey& id);
+// False if it had gone.
+bool delete_token(View& view, const StorageKey& id);
 
 }  // namespace branchly::pg

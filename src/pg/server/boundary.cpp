@@ -154,6 +154,8 @@ void release(FunctionRef<void()> work) noexcept {
   if (!failing) try_postgres(work);
 }
 
+void release_now(FunctionRef<void()> work) noexcept { try_postgres(work); }
+
 void abandon(FunctionRef<void()> destroy) noexcept {
   const bool was_failing = std::exchange(failing, true);
   destroy();

@@ -35,6 +35,9 @@ auto guarded(Work work) {
 // and PostgreSQL is in no state to be called.
 void release(FunctionRef<void()> work) noexcept;
 
+// The same, for the rare resource that is safe to release then, and that the rollback would not.
+void release_now(FunctionRef<void()> work) noexcept;
+
 // Destroys an object whose transaction is being rolled back, so that release does nothing.
 void abandon(FunctionRef<void()> destroy) noexcept;
 

@@ -83,6 +83,7 @@ Datum Cell::datum() const {
       return array_of(names_);
     case Kind::null:
     case Kind::datum:
+    case Kind::key:
       break;
   }
   return datum_;

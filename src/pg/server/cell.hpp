@@ -9,6 +9,10 @@ namespace branchly::pg {
 
 inline constexpr Limit kLargestValue{nullptr, "the size of one value in bytes", 1000 * kMegabyte};
 
+// Far below the size at which pg_dump fails on a row.
+inline constexpr Limit kLargestSetting{nullptr, "size of a description, name, policy or rule in bytes",
+                                       16 * kMegabyte};
+
 // A value for a column. It borrows what it is made from, so make it in the expression that uses it.
 class Cell {
  public:
@@ -25,7 +29,7 @@ class Cell {
   static Cell time(Instant instant);
   // NULL if there is none; infinity if it is past PostgreSQL's calendar.
   static Cell seconds(std::optional<uint64_t> since_epoch);
-  static Cell key(const StorageKey& key) { return of(PointerGetDatum(key.data())); }
+  static Cell key(const StorageKey& key) { return Cell(Kind::key, PointerGetDatum(key.data())); }
 
   // A bytea, or text that is in the database's encoding already.
   static Cell raw(Bytes bytes) { return {Kind::raw, bytes}; }
@@ -46,11 +50,16 @@ class Cell {
   }
 
   bool is_null() const { return kind_ == Kind::null; }
+  // Whether a column can hold it, whose type has this length in the catalog.
+  bool fits(int length) const {
+    return is_null() ||
+           (kind_ == Kind::datum ? length > 0 && length <= 8 : length == (kind_ == Kind::key ? 16 : -1));
+  }
   // Allocates in the current memory context.
   Datum datum() const;
 
  private:
-  enum class Kind : uint8_t { null, datum, raw, prose, name, hex, json, names };
+  enum class Kind : uint8_t { null, datum, key, raw, prose, name, hex, json, names };
 
   Cell(Kind kind, Datum datum) : kind_(kind), datum_(datum) {}
   Cell(Kind kind, Bytes bytes) : kind_(kind), bytes_(bytes) {}

@@ -13,7 +13,7 @@ BriefLock::BriefLock(const StorageKey& repo, Purpose purpose, LOCKMODE mode) : m
   acquire(repo, purpose);
 }
 
-BriefLock::BriefLock(Purpose purpose) : for_session_(true) { acquire({}, purpose); }
+BriefLock::BriefLock(Purpose purpose, const StorageKey& repo) : for_session_(true) { acquire(repo, purpose); }
 
 void BriefLock::acquire(const StorageKey& repo, Purpose purpose) {
   constexpr uint16_t kKeySpace = 0x4200;

@@ -17,14 +17,15 @@ class BriefLock {
     ref_creation,
     // Writers pass through it, shared, on their way into a repository; pruning shuts it to let them drain.
     writers_gate,
-    // These two belong to the database, and outlive transactions.
+    // These outlive transactions.
     maintenance_seat,
     maintenance_queue,
+    awaiting_prepared,
   };
 
   BriefLock(const StorageKey& repo, Purpose purpose, LOCKMODE mode = ExclusiveLock);
   // Does not wait: see is_held.
-  explicit BriefLock(Purpose purpose);
+  explicit BriefLock(Purpose purpose, const StorageKey& repo = {});
   BriefLock(const BriefLock&) = delete;
   BriefLock& operator=(const BriefLock&) = delete;
   ~BriefLock();

@@ -19,6 +19,7 @@
 extern "C" {
 #include <postgres.h>
 
+#include <access/transam.h>
 #include <fmgr.h>
 #include <miscadmin.h>
 #if PG_VERSION_NUM >= 160000
@@ -33,9 +34,17 @@ extern "C" {
 #if PG_VERSION_NUM >= 180000
 #define BRANCHLY_INDEX_BEGINSCAN(table, index, snapshot, keys) \
   index_beginscan(table, index, snapshot, nullptr, keys, 0)
+#define BRANCHLY_EXECUTOR_RUN(query) ExecutorRun(query, ForwardScanDirection, 0)
 #define BRANCHLY_BASE64_BUFFER(bytes) reinterpret_cast<uint8*>(bytes)
 #else
+#define BRANCHLY_EXECUTOR_RUN(query) ExecutorRun(query, ForwardScanDirection, 0, true)
 #define BRANCHLY_BASE64_BUFFER(bytes) (bytes)
 #define BRANCHLY_INDEX_BEGINSCAN(table, index, snapshot, keys) \
   index_beginscan(table, index, snapshot, keys, 0)
 #endif
+
+// Defines a function for PostgreSQL to call. Use it inside extern "C".
+#define BRANCHLY_PLAIN_FUNCTION(name)       \
+  PGDLLEXPORT Datum name(PG_FUNCTION_ARGS); \
+  PG_FUNCTION_INFO_V1(name);                \
+  Datum name([[maybe_unused]] PG_FUNCTION_ARGS)

@@ -13,10 +13,12 @@ namespace {
 // Beyond this many, queries are planned each time. Plans in use must not be freed, so none is evicted.
 constexpr size_t kMostKeptPlans = 256;
 
-// What decides the meaning of stored SQL, and which any role could otherwise set to its advantage.
+// What decides the meaning of stored SQL, and which any role could otherwise set to its advantage. A restore
+// turns row_security off, which would fail each query that a policy governs.
 constexpr std::pair<const char*, const char*> kPinnedSettings[] = {{"search_path", "pg_catalog, pg_temp"},
                                                                    {"standard_conforming_strings", "on"},
                                                                    {"array_nulls", "on"},
+                                                                   {"row_security", "on"},
                                                                    {"DateStyle", "ISO, MDY"},
                                                                    {"IntervalStyle", "postgres"}};
 

@@ -1,63 +1,81 @@
 #include "pg/server/table.hpp"
 
+#include <map>
+
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
+#include "pg/server/statement.hpp"
 
 extern "C" {
+#include <access/htup_details.h>
 #include <access/table.h>
 #include <access/tableam.h>
 #include <access/xact.h>
 #include <catalog/namespace.h>
 #include <commands/trigger.h>
 #include <executor/executor.h>
-#include <storage/bufmgr.h>
+#include <storage/lmgr.h>
+#include <storage/sinval.h>
 #include <utils/lsyscache.h>
 #include <utils/rel.h>
 #include <utils/snapmgr.h>
+#include <utils/syscache.h>
 }
 
 namespace branchly::pg {
 namespace {
 
-Oid relation_id(const char* name, Oid schema) {
-  const Oid id = get_relname_relid(name, schema);
-  if (!OidIsValid(id)) {
+// The tables that were swapped or rewritten while this transaction waited for them, and by which transaction.
+struct Swaps {
+  TimestampTz transaction = 0;
+  std::map<Oid, TransactionId> makers;
+};
+Swaps swaps;
+
+Oid find_table(const char* name) { return get_relname_relid(name, get_namespace_oid("branchly", false)); }
+
+struct Version {
+  Oid table = InvalidOid;
+  Oid file = InvalidOid;
+  TransactionId maker = InvalidTransactionId;
+};
+
+Version version_of(const char* name) {
+  HeapTuple row = SearchSysCache2(RELNAMENSP, PointerGetDatum(name),
+                                  ObjectIdGetDatum(get_namespace_oid("branchly", false)));
+  if (!HeapTupleIsValid(row)) {
     ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE), errmsg("relation \"branchly.%s\" does not exist", name),
             errhint("Run ALTER EXTENSION branchly UPDATE."));
   }
-  return id;
+  const auto* form = reinterpret_cast<Form_pg_class>(GETSTRUCT(row));
+  const Version version{form->oid, form->relfilenode, HeapTupleHeaderGetXmin(row->t_data)};
+  ReleaseSysCache(row);
+  return version;
 }
 
-LockTupleMode tuple_mode(RowLock mode) {
-  return mode == RowLock::key_share ? LockTupleKeyShare
-         : mode == RowLock::update  ? LockTupleNoKeyExclusive
-                                    : LockTupleExclusive;
-}
-
-struct Condition {
-  int column;
-  StrategyNumber strategy;
-  Datum value;
-};
-
-void init_key(ScanKey key, Relation index, const Condition& condition) {
-  const int column = condition.column;
-  const Oid type = index->rd_opcintype[column];
-  const Oid comparison =
-      get_opfamily_member(index->rd_opfamily[column], type, type, static_cast<int16>(condition.strategy));
-  ScanKeyEntryInitialize(key, 0, static_cast<AttrNumber>(column + 1), condition.strategy, InvalidOid,
-                         index->rd_indcollation[column], get_opcode(comparison), condition.value);
-}
-
-void check_column(const TupleTableSlot* row, size_t column) {
-  if (column >= static_cast<size_t>(row->tts_tupleDescriptor->natts)) {
-    throw Error(ErrorCode::unsupported, "Branchly's tables are older than its library")
-        .hint("Run ALTER EXTENSION branchly UPDATE.");
+// The name may pass to another table while we wait for the lock. It has a maker only if the rows moved.
+Version lock_by_name(const char* name, LOCKMODE mode) {
+  uint64_t messages = SharedInvalidMessageCounter;
+  const Version first = version_of(name);
+  Version locked = first;
+  while (true) {
+    LockRelationOid(locked.table, mode);
+    if (std::exchange(messages, SharedInvalidMessageCounter) == SharedInvalidMessageCounter) break;
+    const Oid held = std::exchange(locked, version_of(name)).table;
+    if (held == locked.table) break;
+    UnlockRelationOid(held, mode);
   }
+  if (locked.table == first.table && locked.file == first.file) locked.maker = InvalidTransactionId;
+  return locked;
 }
 
-void set_column(TupleTableSlot* row, size_t column, const Cell& cell) {
-  check_column(row, column);
+bool may_fire(const Trigger& trigger) {
+  const char asleep = SessionReplicationRole == SESSION_REPLICATION_ROLE_REPLICA ? TRIGGER_FIRES_ON_ORIGIN
+                                                                                 : TRIGGER_FIRES_ON_REPLICA;
+  return trigger.tgenabled != TRIGGER_DISABLED && trigger.tgenabled != asleep;
+}
+
+void set_column(TupleTableSlot* row, int column, const Cell& cell) {
   row->tts_values[column] = cell.datum();
   row->tts_isnull[column] = cell.is_null();
 }
@@ -65,14 +83,24 @@ void set_column(TupleTableSlot* row, size_t column, const Cell& cell) {
 }  // namespace
 
 Table::Table(const char* name, Use use) {
-  relation_ = guarded([&] {
-    return table_open(relation_id(name, get_namespace_oid("branchly", false)),
-                      use == Use::write ? RowExclusiveLock : AccessShareLock);
+  const Version version = guarded([&] {
+    const Version locked = lock_by_name(name, use == Use::write ? RowExclusiveLock : AccessShareLock);
+    relation_ = table_open(locked.table, NoLock);
+    if (relation_->rd_rel->relkind != RELKIND_RELATION) {
+      ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+              errmsg("\"branchly.%s\" is not an ordinary table", name),
+              errhint("Branchly's tables cannot be partitioned, or replaced by views."));
+    }
+    return locked;
   });
+  if (!TransactionIdIsValid(version.maker)) return;
+  if (swaps.transaction != GetCurrentTransactionStartTimestamp())
+    swaps = {GetCurrentTransactionStartTimestamp(), {}};
+  swaps.makers[version.table] = version.maker;
 }
 
 bool Table::exists(const char* name) {
-  return OidIsValid(guarded([&] { return get_relname_relid(name, get_namespace_oid("branchly", false)); }));
+  return OidIsValid(guarded([&] { return find_table(name); }));
 }
 
 Table::~Table() {
@@ -82,13 +110,48 @@ Table::~Table() {
       ExecCloseResultRelations(executor_);
       ExecResetTupleTable(executor_->es_tupleTable, false);
       FreeExecutorState(executor_);
-      CommandCounterIncrement();
     }
+    if (has_written_) CommandCounterIncrement();
     table_close(relation_, NoLock);
   });
 }
 
+int Table::columns() const { return RelationGetNumberOfAttributes(relation_); }
+
+SnapshotData* Table::snapshot_to_read(SnapshotData* wanted) {
+  if (swaps.transaction != GetCurrentTransactionStartTimestamp() || wanted->snapshot_type != SNAPSHOT_MVCC)
+    return wanted;
+  const auto swap = swaps.makers.find(RelationGetRelid(relation_));
+  if (swap == swaps.makers.end() || !guarded([&] { return XidInMVCCSnapshot(swap->second, wanted); }))
+    return wanted;
+  if (IsolationUsesXactSnapshot()) fail_serialization();
+  if (!after_swap_) after_swap_.emplace(View::Kind::latest);
+  return after_swap_->snapshot();
+}
+
+bool Table::needs_statements() const {
+  const TriggerDesc* triggers = relation_->trigdesc;
+  const TupleConstr* constraints = relation_->rd_att->constr;
+  return relation_->rd_rules != nullptr || relation_->rd_rel->relispartition ||
+         (constraints != nullptr && constraints->num_defval > 0) ||
+         (triggers != nullptr &&
+          std::any_of(triggers->triggers, triggers->triggers + triggers->numtriggers, may_fire));
+}
+
+void Table::check_column(int column, const Cell& cell) const {
+  if (column >= columns()) {
+    throw Error(ErrorCode::unsupported, "Branchly's tables are older than its library")
+        .hint("Run ALTER EXTENSION branchly UPDATE.");
+  }
+  const Form_pg_attribute attribute = TupleDescAttr(relation_->rd_att, column);
+  if (!attribute->attisdropped && cell.fits(attribute->attlen)) return;
+  throw Error(ErrorCode::unsupported,
+              concat("a column of branchly.", RelationGetRelationName(relation_), " has been altered"))
+      .hint("Columns may be added to Branchly's tables, but not dropped or given another type.");
+}
+
 void Table::prepare_to_write() {
+  has_written_ = true;
   if (new_row_ != nullptr) return;
   const MemoryScope scope(memory_);
   guarded([&] {
@@ -96,175 +159,83 @@ void Table::prepare_to_write() {
     executor_->es_output_cid = GetCurrentCommandId(true);
     target_ = makeNode(ResultRelInfo);
     InitResultRelInfo(target_, relation_, 0, nullptr, 0);
+    // None of them is to fire, or this would be a statement.
+    target_->ri_TrigDesc = nullptr;
     ExecOpenIndices(target_, false);
     new_row_ = table_slot_create(relation_, &executor_->es_tupleTable);
   });
 }
 
-// Through the executor, so that an application's own indexes and foreign keys are kept up.
-void Table::write(FunctionRef<void()> work) {
-  guarded([&] {
-    const bool has_triggers = relation_->trigdesc != nullptr;
-    if (has_triggers) AfterTriggerBeginQuery();
-    work();
-    if (has_triggers) AfterTriggerEndQuery(executor_);
-    ExecClearTuple(new_row_);
-  });
-}
-
 void Table::insert(Cells row) {
+  int count = 0;
+  for (const Cell& cell : row) check_column(count++, cell);
+  if (needs_statements() || (count < columns() && TupleDescAttr(relation_->rd_att, count)->attnotnull)) {
+    insert_by_statement(relation_, row);
+    return;
+  }
   prepare_to_write();
   const MemoryScope scope(guarded([&] { return GetPerTupleMemoryContext(executor_); }));
-  std::fill_n(new_row_->tts_isnull, new_row_->tts_tupleDescriptor->natts, true);
-  size_t column = 0;
-  for (const Cell& cell : row) set_column(new_row_, column++, cell);
-  write([&] {
+  std::fill_n(new_row_->tts_isnull, columns(), true);
+  for (int column = 0; column < count; ++column) set_column(new_row_, column, row.begin()[column]);
+  guarded([&] {
     ExecSimpleRelationInsert(target_, executor_, ExecStoreVirtualTuple(new_row_));
+    ExecClearTuple(new_row_);
     ResetPerTupleExprContext(executor_);
   });
 }
 
-Scan::Scan(Table& table, Snapshot snapshot, Cells equal, const ScanOptions& options)
-    : table_(table),
-      snapshot_(snapshot),
-      direction_(options.backward ? BackwardScanDirection : ForwardScanDirection),
-      filters_by_hand_(options.untracked && IsolationIsSerializable()) {
-  const MemoryScope scope(table.memory_);
-  std::array<Condition, 6> conditions{};
-  int count = 0;
-  for (const Cell& cell : equal) {
-    conditions.at(count) = {count, BTEqualStrategyNumber, cell.datum()};
-    ++count;
-  }
-  const int bounded = count;
-  if (!options.from.is_null())
-    conditions.at(count++) = {bounded, BTGreaterEqualStrategyNumber, options.from.datum()};
-  if (!options.to.is_null())
-    conditions.at(count++) = {bounded, BTLessEqualStrategyNumber, options.to.datum()};
-
-  guarded([&] {
-    Relation relation = table.relation_;
-    if (options.index == nullptr && !relation->rd_indexvalid) RelationGetIndexList(relation);
-    const Oid index = options.index != nullptr ? relation_id(options.index, RelationGetNamespace(relation))
-                                               : relation->rd_pkindex;
-    index_ = index_open(index, AccessShareLock);
-    ScanKeyData keys[conditions.size()];
-    for (int i = 0; i < count; ++i) init_key(&keys[i], index_, conditions[i]);
-    row_ = table_slot_create(relation, nullptr);
-    // Only scans under an MVCC snapshot take predicate locks.
-    scan_ = BRANCHLY_INDEX_BEGINSCAN(relation, index_, filters_by_hand_ ? SnapshotAny : snapshot, count);
-    index_rescan(scan_, keys, count, nullptr, 0);
-  });
-}
-
-Scan::~Scan() {
-  release([&] {
-    index_endscan(scan_);
-    ExecDropSingleTupleTableSlot(row_);
-    index_close(index_, NoLock);
-  });
-}
-
-bool Scan::next() {
-  check_interrupts();
-  row_memory_.reset();
-  const MemoryScope scope(table_.memory_);
-  return guarded([&] {
-    while (index_getnext_slot(scan_, direction_, row_)) {
-      if (filters_by_hand_ && !table_tuple_satisfies_snapshot(table_.relation_, row_, snapshot_)) continue;
-      slot_getallattrs(row_);
-      return true;
-    }
-    return false;
-  });
-}
-
-bool Scan::fetch(ItemPointerData place) {
-  const MemoryScope scope(table_.memory_);
-  return guarded([&] {
-    Relation relation = table_.relation_;
-    const bool found = ItemPointerGetBlockNumber(&place) < RelationGetNumberOfBlocks(relation) &&
-                       table_tuple_fetch_row_version(relation, &place, snapshot_, row_);
-    if (found) slot_getallattrs(row_);
-    return found;
-  });
-}
-
-bool Scan::is_null(int column) {
-  check_column(row_, column);
-  return row_->tts_isnull[column];
-}
-
-Datum Scan::datum(int column) { return is_null(column) ? 0 : row_->tts_values[column]; }
-
-Bytes Scan::bytes(int column) {
-  const MemoryScope scope(row_memory_);
-  return is_null(column) ? Bytes() : datum_bytes(datum(column));
-}
-
-Datum Scan::whole_row() {
-  return guarded([&] { return ExecFetchSlotHeapTupleDatum(row_); });
-}
-
-Locked Scan::lock(RowLock mode, const View& view) {
-  const bool fixed = view.is_fixed();
-  TM_FailureData failure{};
-  const TM_Result result = guarded([&] {
-    ItemPointerData place = row_->tts_tid;
-    const TM_Result locked = table_tuple_lock(
-        table_.relation_, &place, snapshot_, row_, GetCurrentCommandId(true), tuple_mode(mode), LockWaitBlock,
-        TUPLE_LOCK_FLAG_LOCK_UPDATE_IN_PROGRESS | (fixed ? 0 : TUPLE_LOCK_FLAG_FIND_LAST_VERSION), &failure);
-    if (locked == TM_Ok) slot_getallattrs(row_);
-    return locked;
-  });
-  if (result == TM_Ok) return failure.traversed ? Locked::newer_version : Locked::yes;
-  if (fixed) fail_serialization();
-  return Locked::no;
-}
-
-bool Scan::try_lock(RowLock mode) {
-  return guarded([&] {
-    TM_FailureData failure{};
-    ItemPointerData place = row_->tts_tid;
-    const TM_Result locked =
-        table_tuple_lock(table_.relation_, &place, snapshot_, row_, GetCurrentCommandId(true),
-                         tuple_mode(mode), LockWaitSkip, 0, &failure);
-    if (locked == TM_Ok) slot_getallattrs(row_);
-    return locked == TM_Ok;
-  });
-}
-
-ItemPointerData Scan::update(std::initializer_list<std::pair<int, Cell>> changes) {
-  table_.prepare_to_write();
-  const MemoryScope scope(row_memory_);
-  TupleTableSlot* changed = table_.new_row_;
-  const int columns = changed->tts_tupleDescriptor->natts;
-  std::copy_n(row_->tts_values, columns, changed->tts_values);
-  std::copy_n(row_->tts_isnull, columns, changed->tts_isnull);
-  for (const auto& [column, cell] : changes) set_column(changed, column, cell);
+ItemPointerData Table::update(TupleTableSlot* row, SnapshotData* snapshot, Changes changes) {
+  for (const auto& [column, cell] : changes) check_column(column, cell);
   ItemPointerData place{};
-  table_.write([&] {
-    table_.executor_->es_snapshot = snapshot_;
-    ExecSimpleRelationUpdate(table_.target_, table_.executor_, nullptr, row_, ExecStoreVirtualTuple(changed));
-    place = changed->tts_tid;
+  if (needs_statements()) {
+    update_by_statement(relation_, row->tts_tid, changes);
+    return place;
+  }
+  prepare_to_write();
+  std::copy_n(row->tts_values, columns(), new_row_->tts_values);
+  std::copy_n(row->tts_isnull, columns(), new_row_->tts_isnull);
+  for (const auto& [column, cell] : changes) set_column(new_row_, column, cell);
+  guarded([&] {
+    executor_->es_snapshot = snapshot;
+    ExecSimpleRelationUpdate(target_, executor_, nullptr, row, ExecStoreVirtualTuple(new_row_));
+    place = new_row_->tts_tid;
+    ExecClearTuple(new_row_);
   });
   return place;
 }
 
-void Scan::remove() {
-  table_.prepare_to_write();
-  const MemoryScope scope(row_memory_);
-  table_.write([&] {
-    table_.executor_->es_snapshot = snapshot_;
-    ExecSimpleRelationDelete(table_.target_, table_.executor_, nullptr, row_);
+void Table::remove(TupleTableSlot* row) {
+  if (needs_statements()) {
+    delete_by_statement(relation_, row->tts_tid);
+  } else if (!try_remove_unlocked(row, InvalidSnapshot)) {
+    fail_serialization();
+  }
+}
+
+bool Table::try_remove_unlocked(TupleTableSlot* row, SnapshotData* snapshot) {
+  if (needs_statements()) return false;
+  has_written_ = true;
+  return guarded([&] {
+    CheckCmdReplicaIdentity(relation_, CMD_DELETE);
+    TM_FailureData failure{};
+    return table_tuple_delete(relation_, &row->tts_tid, GetCurrentCommandId(true), snapshot, InvalidSnapshot,
+                              true, &failure, false) == TM_Ok;
   });
 }
 
-uint64_t delete_rows(const char* table, View& view, Cells equal, const ScanOptions& options) {
-  Table rows(table, Table::Use::write);
-  uint64_t deleted = 0;
-  for (Scan row(rows, view.snapshot(), equal, options); row.next(); ++deleted) row.remove();
-  return deleted;
+void retry_on_clash(FunctionRef<void()> work) {
+  // Each round has a winner, unless the index is one of the application's own that the row can never satisfy.
+  constexpr int kMostRounds = 1000;
+  for (int round = 1;; ++round) {
+    check_interrupts();
+    try {
+      with_savepoint(work);
+      return;
+    } catch (const PgError& error) {
+      if (error.data->sqlerrcode != ERRCODE_UNIQUE_VIOLATION || round == kMostRounds) throw;
+      guarded([&] { MemoryContextDelete(error.data->assoc_context); });
+    }
+  }
 }
 
 }  // namespace branchly::pg

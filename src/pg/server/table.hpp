@@ -1,21 +1,28 @@
 // Branchly's tables, reached through PostgreSQL's table and index methods with no planner in between.
 // Nothing here checks privileges or row-level security: callers settle access first.
+//
+// docs/storage.md lists what the executor does for a statement, and how each of those things is done here.
 #pragma once
+
+#include <initializer_list>
 
 #include "pg/server/cell.hpp"
 #include "pg/server/view.hpp"
 
 extern "C" {
-#include <access/genam.h>
-#include <executor/tuptable.h>
+#include <storage/itemptr.h>
+#include <utils/relcache.h>
 }
 
 struct EState;
 struct ResultRelInfo;
+struct TupleTableSlot;
 
 namespace branchly::pg {
 
 using Cells = std::initializer_list<Cell>;
+// Columns count from 0.
+using Changes = std::initializer_list<std::pair<int, Cell>>;
 
 class Table {
  public:
@@ -31,93 +38,39 @@ class Table {
   // False for a table of a later version than the installed SQL.
   static bool exists(const char* name);
 
-  // In the order of the table's columns.
+  // In the order of the table's columns. Any further ones get their defaults.
   void insert(Cells row);
 
   Relation relation() const { return relation_; }
+  int columns() const;
+  // Whether a write may run the application's code, and so goes as a statement.
+  bool needs_statements() const;
 
  private:
   friend class Scan;
 
+  // Throws `unsupported` unless the column is there, and can hold such a value.
+  void check_column(int column, const Cell& cell) const;
   void prepare_to_write();
-  void write(FunctionRef<void()> work);
+  // A table that took another's place while we waited has rows that are newer than our snapshots.
+  SnapshotData* snapshot_to_read(SnapshotData* wanted);
+  // These two are for a row that is locked. update returns the place of the new version, if it is known.
+  ItemPointerData update(TupleTableSlot* row, SnapshotData* snapshot, Changes changes);
+  void remove(TupleTableSlot* row);
+  // False if another transaction got there first.
+  bool try_remove_unlocked(TupleTableSlot* row, SnapshotData* snapshot);
 
   ScratchMemory memory_;
   Relation relation_ = nullptr;
+  std::optional<View> after_swap_;
+  bool has_written_ = false;
   EState* executor_ = nullptr;
   ResultRelInfo* target_ = nullptr;
   TupleTableSlot* new_row_ = nullptr;
 };
 
-struct ScanOptions {
-  // Null for the primary key.
-  const char* index = nullptr;
-  // Bounds, both inclusive, on the index's first column after those that must be equal.
-  Cell from = {};
-  Cell to = {};
-  bool backward = false;
-  // Takes no predicate locks. For immutable or additive rows, where a concurrent writer cannot make a
-  // serializable transaction wrong, and so must not make it fail.
-  bool untracked = false;
-};
-
-enum class RowLock : uint8_t { key_share, update, exclusive };
-enum class Locked : uint8_t {
-  yes,
-  // A newer version than the snapshot's was locked, and is now the current row.
-  newer_version,
-  // It was deleted since the snapshot, or changed and not followed, or is busy and was not waited for.
-  no,
-};
-
-// The rows whose leading index columns equal the given cells, in index order.
-//
-//   for (Scan row(table, view.snapshot(), {Cell::key(repo)}); row.next();) use(row.bytes(kName));
-class Scan {
- public:
-  Scan(Table& table, SnapshotData* snapshot, Cells equal, const ScanOptions& options = {});
-  Scan(const Scan&) = delete;
-  Scan& operator=(const Scan&) = delete;
-  ~Scan();
-
-  bool next();
-  // Goes straight to the row version at `place`, if there is a visible one. It may be any row of the table.
-  bool fetch(ItemPointerData place);
-
-  // Columns count from 0. Views last until the next row. NULL reads as empty or zero.
-  bool is_null(int column);
-  Datum datum(int column);
-  Bytes bytes(int column);
-  int64_t int8(int column) { return DatumGetInt64(datum(column)); }
-  int32_t int4(int column) { return DatumGetInt32(datum(column)); }
-  int16_t int2(int column) { return DatumGetInt16(datum(column)); }
-  Instant time(int column) { return datum_instant(datum(column)); }
-  StorageKey key(int column) { return is_null(column) ? StorageKey() : datum_key(datum(column)); }
-  ObjectId id(int column) { return ObjectId(bytes(column)); }
-  // As a value of the table's row type, in the current memory context.
-  Datum whole_row();
-
-  // Waits for the row, and follows it to its newest version unless `view` is fixed: then a change is a
-  // serialization failure.
-  Locked lock(RowLock mode, const View& view);
-  bool try_lock(RowLock mode);
-  // These two need the row locked, or all other writers kept away.
-  // update returns the place of the new version.
-  ItemPointerData update(std::initializer_list<std::pair<int, Cell>> changes);
-  void remove();
-
- private:
-  Table& table_;
-  ScratchMemory row_memory_;
-  SnapshotData* snapshot_;
-  ScanDirection direction_;
-  bool filters_by_hand_;
-  Relation index_ = nullptr;
-  IndexScanDesc scan_ = nullptr;
-  TupleTableSlot* row_ = nullptr;
-};
-
-// Deletes the rows whose leading key columns equal the given cells, and returns how many there were.
-uint64_t delete_rows(const char* table, View& view, Cells equal, const ScanOptions& options = {});
+// Runs `work` under a savepoint, and again whenever it meets another transaction's new row in a unique index.
+// So of two calls that add the same row, the second waits, and then finds the first one's.
+void retry_on_clash(FunctionRef<void()> work);
 
 }  // namespace branchly::pg

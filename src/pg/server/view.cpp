@@ -7,14 +7,30 @@ extern "C" {
 
 namespace branchly::pg {
 
+namespace {
+
+// Its command id is ours to advance.
+Snapshot private_copy(Snapshot snapshot, ResourceOwner owner) {
+  PushCopiedSnapshot(snapshot);
+  Snapshot copy = RegisterSnapshotOnOwner(GetActiveSnapshot(), owner);
+  PopActiveSnapshot();
+  copy->curcid = GetCurrentCommandId(false);
+  return copy;
+}
+
+}  // namespace
+
 View::View(Kind kind) : kind_(kind), owner_(CurrentResourceOwner) {
-  if (kind == Kind::statement && ActiveSnapshotSet() &&
-      GetActiveSnapshot()->curcid == GetCurrentCommandId(false)) {
-    snapshots_.reserve(1);
-    snapshots_.push_back(guarded([&] { return RegisterSnapshotOnOwner(GetActiveSnapshot(), owner_); }));
-  } else {
+  if (kind != Kind::statement || !ActiveSnapshotSet()) {
     refresh();
+    return;
   }
+  snapshots_.reserve(1);
+  follows_writes_ = GetActiveSnapshot()->curcid != GetCurrentCommandId(false);
+  snapshots_.push_back(guarded([&] {
+    return follows_writes_ ? private_copy(GetActiveSnapshot(), owner_)
+                           : RegisterSnapshotOnOwner(GetActiveSnapshot(), owner_);
+  }));
 }
 
 View::~View() {
@@ -24,17 +40,14 @@ View::~View() {
 void View::refresh() {
   if (!snapshots_.empty() && kind_ == Kind::statement) kind_ = Kind::transaction;
   snapshots_.reserve(snapshots_.size() + 1);
+  follows_writes_ = false;
   snapshots_.push_back(guarded([&] {
-    // A private copy, whose command id is ours to advance.
-    PushCopiedSnapshot(kind_ == Kind::latest ? GetLatestSnapshot() : GetTransactionSnapshot());
-    Snapshot copy = RegisterSnapshotOnOwner(GetActiveSnapshot(), owner_);
-    PopActiveSnapshot();
-    return copy;
+    return private_copy(kind_ == Kind::latest ? GetLatestSnapshot() : GetTransactionSnapshot(), owner_);
   }));
 }
 
 Snapshot View::snapshot() {
-  if (kind_ != Kind::statement) snapshots_.back()->curcid = GetCurrentCommandId(false);
+  if (kind_ != Kind::statement && !is_frozen_) snapshots_.back()->curcid = GetCurrentCommandId(false);
   return snapshots_.back();
 }
 

@@ -11,8 +11,8 @@ namespace branchly::pg {
 class View {
  public:
   enum class Kind : uint8_t {
-    // The calling statement's snapshot, so that all of its reads agree; but once the statement has
-    // written, a new one, so that it can read what it wrote.
+    // The calling statement's snapshot, so that all of its reads agree, plus what the transaction has written
+    // since.
     statement,
     // As a new statement would see things, at the transaction's isolation level.
     transaction,
@@ -35,11 +35,18 @@ class View {
   }
   // The snapshots that it has moved on from, oldest first. They keep what they saw from being vacuumed.
   std::span<SnapshotData* const> earlier() const { return {snapshots_.data(), snapshots_.size() - 1}; }
+  // Whether it is a statement's view, and the transaction has written something since that statement began.
+  bool follows_writes() const { return follows_writes_; }
+  // From now on it shows no further writes of the transaction's.
+  void freeze() { is_frozen_ = true; }
+
   // Whether the view cannot move on, so that finding a newer row is a serialization failure.
   bool is_fixed() const;
 
  private:
   Kind kind_;
+  bool follows_writes_ = false;
+  bool is_frozen_ = false;
   ResourceOwnerData* owner_;
   std::vector<SnapshotData*> snapshots_;
 };

@@ -13,6 +13,7 @@ extern "C" {
 #include <pgstat.h>
 #include <postmaster/bgworker.h>
 #include <storage/ipc.h>
+#include <storage/procarray.h>
 #include <tcop/tcopprot.h>
 #include <utils/guc.h>
 #include <utils/snapmgr.h>
@@ -25,6 +26,10 @@ namespace {
 
 constexpr int kWatchEveryMilliseconds = 100;
 constexpr Instant kPatience = 2'000'000;
+constexpr const char* kLockPatience = "500ms";
+constexpr int kLongestPauseMilliseconds = 60'000;
+
+enum class Outcome : uint8_t { done, failed, locked_out };
 
 volatile std::sig_atomic_t time_to_watch = 0;
 
@@ -55,10 +60,11 @@ void in_transaction(FunctionRef<void()> work) {
 
 bool repo_is_overdue(View& view, const StorageKey& repo) { return is_overdue(PgAdapter(view, repo).usage()); }
 
-// False, with a line in the log, if it failed. One repository's trouble must not stop the others' turns.
-bool try_collect(const StorageKey& repo, bool prune) {
+// A failure gets a line in the log. One repository's trouble must not stop the others' turns.
+Outcome try_collect(const StorageKey& repo, bool prune) {
   std::string name = "a repository";
   std::string problem;
+  Outcome outcome = Outcome::failed;
   try {
     with_savepoint([&] {
       View view(View::Kind::latest);
@@ -66,28 +72,26 @@ bool try_collect(const StorageKey& repo, bool prune) {
       if (!record || !repo_is_overdue(view, repo)) return;
       name = record->name.full();
       guarded([&] { pgstat_report_activity(STATE_RUNNING, name.c_str()); });
+      guarded([] {
+        set_config_option("lock_timeout", kLockPatience, PGC_SUSET, PGC_S_SESSION, GUC_ACTION_LOCAL, true, 0,
+                          false);
+      });
       Session session(*record, kPatience);
       collect_garbage(session.repo(), gc_request(prune ? std::nullopt : std::optional<Instant>(INT64_MIN)));
     });
-    return true;
+    return Outcome::done;
   } catch (const std::exception& error) {
     problem = error.what();
   } catch (const PgError& error) {
     problem = error.data->message;
+    if (error.data->sqlerrcode == ERRCODE_LOCK_NOT_AVAILABLE) outcome = Outcome::locked_out;
   }
   guarded([&] { ereport(LOG, errmsg("branchly could not maintain %s: %s", name.c_str(), problem.c_str())); });
-  return false;
+  return outcome;
 }
 
-void maintain(StorageKey wanted) {
-  std::optional<BriefLock> seat(std::in_place, BriefLock::Purpose::maintenance_seat);
-  if (!seat->is_held()) {
-    const BriefLock queue(BriefLock::Purpose::maintenance_queue);
-    if (!queue.is_held()) return;
-    while (!seat.emplace(BriefLock::Purpose::maintenance_seat).is_held()) pause_for(kWatchEveryMilliseconds);
-    // It stands in for all that were turned away while it waited.
-    wanted = {};
-  }
+// False if an open transaction kept it from some repository.
+bool maintain_once(const StorageKey& wanted) {
   std::vector<StorageKey> repos;
   in_transaction([&] {
     if (!OidIsValid(guarded([] { return get_extension_oid("branchly", true); }))) return;
@@ -97,9 +101,43 @@ void maintain(StorageKey wanted) {
       if (repo_is_overdue(view, repo.settings.key)) repos.push_back(repo.settings.key);
     }
   });
+  bool is_done = true;
   for (const StorageKey& repo : repos) {
     // If a long transaction keeps it from pruning, it can still pack.
-    in_transaction([&] { try_collect(repo, true) || try_collect(repo, false); });
+    in_transaction([&] {
+      is_done &= try_collect(repo, true) == Outcome::done || try_collect(repo, false) != Outcome::locked_out;
+    });
+  }
+  return is_done;
+}
+
+// For a minute at most, and one worker for each repository, so that prepared transactions cannot use up the
+// slots.
+bool await_prepared(const WorkerOrder& order) {
+  const BriefLock turn(BriefLock::Purpose::awaiting_prepared, order.repo);
+  bool is_open = turn.is_held();
+  for (int waited = 0; is_open && waited < kLongestPauseMilliseconds; waited += kWatchEveryMilliseconds) {
+    pause_for(kWatchEveryMilliseconds);
+    in_transaction([&] { is_open = guarded([&] { return TransactionIdIsInProgress(order.prepared); }); });
+  }
+  return turn.is_held();
+}
+
+void maintain(const WorkerOrder& order) {
+  if (order.prepared != 0 && !await_prepared(order)) return;
+  if (const BriefLock seat(BriefLock::Purpose::maintenance_seat); seat.is_held() && maintain_once(order.repo))
+    return;
+  // Whoever is in the queue stands in for all that were turned away meanwhile, or have a repository to come
+  // back to.
+  for (int pause = 0;; pause = std::clamp(2 * pause, 1000, kLongestPauseMilliseconds)) {
+    std::optional<BriefLock> queue(std::in_place, BriefLock::Purpose::maintenance_queue);
+    if (!queue->is_held()) return;
+    for (int waited = 0; waited < pause; waited += kWatchEveryMilliseconds)
+      pause_for(kWatchEveryMilliseconds);
+    std::optional<BriefLock> seat;
+    while (!seat.emplace(BriefLock::Purpose::maintenance_seat).is_held()) pause_for(kWatchEveryMilliseconds);
+    queue.reset();
+    if (maintain_once({})) return;
   }
 }
 
@@ -118,7 +156,9 @@ extern "C" PGDLLEXPORT void branchly_gc_worker(Datum database) {
                        kWatchEveryMilliseconds);
   branchly::interrupt_source = {&time_to_watch, leave_if_in_the_way};
   enter([](std::string& /*repo*/) {
-    maintain(datum_key(PointerGetDatum(MyBgworkerEntry->bgw_extra)));
+    WorkerOrder order;
+    std::memcpy(&order, MyBgworkerEntry->bgw_extra, sizeof order);
+    maintain(order);
     return Datum{0};
   });
 }

@@ -1,10 +1,13 @@
 #include "pg/session/session.hpp"
 
 #include "base/error.hpp"
+#include "base/interrupt.hpp"
+#include "pg/access/deleted_repos.hpp"
 #include "pg/access/quotas.hpp"
 #include "pg/access/repo_options.hpp"
 #include "pg/access/rules.hpp"
 #include "pg/server/encoding.hpp"
+#include "pg/server/statement.hpp"
 #include "pg/storage/writers.hpp"
 #include "pg/updates/auto_gc.hpp"
 #include "pg/updates/feed.hpp"
@@ -19,15 +22,19 @@ namespace {
 
 using Intent = Session::Intent;
 
+bool is_within_an_update() { return is_in_hook() || is_in_trigger(); }
+
 // The update that a hook was called for is still using the repository's packs and new objects.
 void require_outside_hook() {
-  if (is_in_hook()) throw Error(ErrorCode::unsupported, "a hook cannot maintain or delete a repository");
+  if (is_within_an_update())
+    throw Error(ErrorCode::unsupported, "a hook or a trigger cannot maintain or delete a repository");
 }
 
 View::Kind view_for(Intent intent) {
   if (intent == Intent::read) return View::Kind::statement;
   require_writable();
-  if (intent == Intent::write || intent == Intent::import) return View::Kind::transaction;
+  if (intent == Intent::write || intent == Intent::import || intent == Intent::rename)
+    return View::Kind::transaction;
   require_outside_hook();
   return View::Kind::latest;
 }
@@ -50,9 +57,11 @@ RepoRecord open_record(View& view, RepoRecord found, Intent& intent) {
         .hint("Install a newer Branchly.");
   }
   if (intent == Intent::read) return found;
-  // A change of format must wait for the writers who go by the old one, and see what they wrote.
-  if (intent == Intent::import) {
-    intent = !is_in_hook() && find_placeholder(view, found.settings) ? Intent::exclusive : Intent::write;
+  // A change of format or name must wait for the writers who go by the old one, and see what they wrote.
+  if (intent == Intent::import || intent == Intent::rename) {
+    intent = !is_within_an_update() && (intent == Intent::rename || find_placeholder(view, found.settings))
+                 ? Intent::exclusive
+                 : Intent::write;
     if (intent == Intent::exclusive) view.see_latest();
   }
   // The first writer decides the object format, so until then writers take turns.
@@ -85,6 +94,36 @@ ObjectId Session::placeholder() {
 
 void Session::forget_placeholder() { write_option(record_.settings.key, kPlaceholderOption, std::nullopt); }
 
+bool Session::checks_strictly() {
+  return read_option(view_, record_.settings.key, kStrictOption).has_value();
+}
+
+std::vector<Hook> Session::hooks(View& view) {
+  std::vector<Hook> all = list_hooks(view, {record_.name.tenant});
+  for (Hook& hook : list_hooks(view, record_.scope())) all.push_back(std::move(hook));
+  return all;
+}
+
+void Session::announce_refs(Announcement what) {
+  const bool arrive = what == Announcement::arrived;
+  const std::string action = what == Announcement::deleted ? "delete" : "rename";
+  std::vector<Ref> refs;
+  adapter_.list_refs("", [&](const Ref& ref) { refs.push_back(ref); });
+  std::vector<RefUpdate> updates;
+  for (const Ref& ref : refs) {
+    check_interrupts();
+    const RefUpdate& update = updates.emplace_back(RefUpdate{
+        RefName::parse(ref.name), arrive ? ObjectId() : ref.id, arrive ? ref.id : ObjectId(), action});
+    // After the ref's last move, whatever the clock says.
+    const Instant at = std::max(current_instant(), ref.updated_at + (arrive ? 2 : 1));
+    if (keeps_deleted_repos())
+      publish_change(view_, record_.settings.key,
+                     {ref.name, update.expected, update.new_id, action, actor(), at},
+                     arrive ? "" : record_.name.name);
+  }
+  for (const RefUpdate& update : updates) run_hooks(HookEvent::after_update, update);
+}
+
 std::span<const RefRule> Session::rules() {
   return rules_ ? *rules_ : rules_.emplace(rules_for_caller(view_, record_.settings.key));
 }
@@ -93,8 +132,7 @@ bool Session::run_hooks(HookEvent event, const RefUpdate& update) {
   // Read while the ref is locked, so that no update after a new hook's first fill can miss that hook.
   if (!hooks_ || event == HookEvent::before_update) {
     View latest(View::Kind::latest);
-    hooks_ = list_hooks(latest, {record_.name.tenant});
-    for (Hook& hook : list_hooks(latest, record_.scope())) hooks_->push_back(std::move(hook));
+    hooks_ = hooks(latest);
   }
   bool ran = false;
   for (const Hook& hook : *hooks_) {
@@ -119,6 +157,7 @@ void Session::begin_maintenance() {
   require_outside_hook();
   view_.see_latest();
   lock_repo(view_, record_.settings.key, RowLock::update);
+  expire_deleted_repos(current_instant());
   expire_changes(view_, record_.settings.key,
                  current_instant() - Instant{feed_settings.retention} * 1'000'000);
 }

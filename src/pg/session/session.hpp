@@ -16,6 +16,8 @@ class Session final : public RepoHost {
     write,
     // A write that brings in a history. If the repository holds only its placeholder, this is `exclusive`.
     import,
+    // `exclusive`, unless a hook or a trigger calls.
+    rename,
     // Shares it with writers but not with other maintenance, and sees all that has committed.
     maintain,
     // Waits for every other writer, and sees all that they wrote.
@@ -32,10 +34,18 @@ class Session final : public RepoHost {
   View& view() { return view_; }
   PgAdapter& adapter() { return adapter_; }
 
+  // The tenant's, and then the repository's.
+  std::vector<Hook> hooks(View& view);
+  // To the feed and to after_update hooks, a repository comes and goes as its refs do: each is deleted under
+  // the name that ends, or created under the name that begins.
+  enum class Announcement : uint8_t { deleted, left, arrived };
+  void announce_refs(Announcement what);
+
   void save(const RepoSettings& settings) override;
   std::string actor() override { return caller_name(view_); }
   Instant parse_time(Bytes text) override;
   void warn(const Error& warning) override { pg::warn(warning); }
+  bool checks_strictly() override;
   ObjectId placeholder() override;
   void forget_placeholder() override;
   std::span<const RefRule> rules() override;

@@ -4,7 +4,26 @@
 #include "pg/observe/operation.hpp"
 #include "pg/storage/usage.hpp"
 
+extern "C" {
+#include <access/xact.h>
+}
+
 namespace branchly::pg {
+
+PgAdapter::PgAdapter(View& view, const StorageKey& repo)
+    : view_(view), repo_(repo), own_writer_(last_own_writer(repo)) {
+  if (view.follows_writes() && TransactionIdIsValid(own_writer_))
+    newer_.emplace(View::Kind::transaction).freeze();
+}
+
+void PgAdapter::check_still_valid() const {
+  guarded([&] {
+    if (!newer_ || TransactionIdIsCurrentTransactionId(own_writer_)) return;
+    ereport(ERROR, errcode(ERRCODE_INVALID_CURSOR_STATE),
+            errmsg("the stream began with writes that have since been rolled back"),
+            errhint("Open the cursor again."));
+  });
+}
 
 Instant PgAdapter::now() { return current_instant(); }
 
@@ -23,7 +42,7 @@ Usage PgAdapter::usage() {
 }
 
 void PgAdapter::add_loose_usage(Usage& usage) {
-  const LooseTally tally = loose_tally(view_, repo_);
+  const LooseTally tally = loose_tally(content(), repo_);
   usage.loose_objects += std::max<int64_t>(tally.objects, 0);
   usage.loose_bytes += std::max<int64_t>(tally.bytes, 0);
 }
@@ -32,7 +51,7 @@ void PgAdapter::erase() {
   const observe::Step step(observe::Storage::erase);
   for (const PackInfo& pack : list_packs()) remove_pack(pack.key);
   for (const char* table :
-       {"objects", "refs", "reflog", "tag_log", "lineage", "usage", "rules", "rule_roles", "changes"})
+       {"objects", "refs", "reflog", "tag_log", "lineage", "usage", "rules", "rule_roles"})
     delete_rows(table, view_, {Cell::key(repo_)});
   if (Table::exists("options")) delete_rows("options", view_, {Cell::key(repo_)});
   forget_writes(repo_);

@@ -1,14 +1,17 @@
 #pragma once
 
 #include "pg/server/clock.hpp"
-#include "pg/server/table.hpp"
+#include "pg/server/scan.hpp"
 
 namespace branchly::pg {
 
 // One repository's rows, as one call sees them. It holds nothing open between its operations.
 class PgAdapter final : public StorageAdapter {
  public:
-  PgAdapter(View& view, const StorageKey& repo) : view_(view), repo_(repo) {}
+  PgAdapter(View& view, const StorageKey& repo);
+
+  // For a reader that outlives its call. Throws if it shows writes that have since been rolled back.
+  void check_still_valid() const;
 
   void add_loose_usage(Usage& usage);
   // Makes the parent's packs this repository's too. False, with none shared, if one has just been merged
@@ -51,12 +54,25 @@ class PgAdapter final : public StorageAdapter {
   void list_lineage(Bytes prefix, FunctionRef<void(Bytes, const Lineage&)> visit) override;
 
  private:
+  // A write builds on whatever had committed by then, which may be more than a statement's view shows. So
+  // when that view follows a write to this repository, objects and the refs that were written come from a
+  // newer one.
+  View& content() { return newer_ && view_.follows_writes() ? *newer_ : view_; }
+  View& view_of_ref(Bytes name);
+  void list_refs_in(View& view, Bytes prefix, FunctionRef<void(const Ref&)> visit);
+  // Two repositories that remove shared packs must lock them in one order, so each locks all of its own
+  // first.
+  void lock_packs();
+
   // Gives `use` the locked row, if the ref exists.
   bool with_locked_ref(Bytes name, FunctionRef<void(Scan&)> use);
   bool try_create_ref(const Ref& ref);
 
   View& view_;
   StorageKey repo_;
+  std::optional<View> newer_;
+  TransactionId own_writer_ = InvalidTransactionId;
+  bool has_locked_packs_ = false;
 };
 
 }  // namespace branchly::pg

@@ -13,14 +13,11 @@ enum LineageColumn : uint8_t { kOriginVersion = 1, kOriginTreeSize, kLineageRef,
 void PgAdapter::set_lineage(Bytes ref, const std::optional<Lineage>& lineage) {
   const observe::Step step(observe::Storage::set_lineage);
   View latest(View::Kind::latest);
-  Table table("lineage", Table::Use::write);
-  for (Scan row(table, latest.snapshot(), {Cell::key(repo_), Cell::raw(ref)}, {.untracked = true});
-       row.next();) {
-    if (row.lock(RowLock::exclusive, latest) != Locked::no) row.remove();
-  }
+  delete_rows("lineage", latest, {Cell::key(repo_), Cell::raw(ref)}, {.untracked = true});
   if (!lineage) return;
-  table.insert({Cell::key(repo_), Cell::number(lineage->version), Cell::number(lineage->tree_size),
-                Cell::raw(ref), Cell::raw(lineage->branch)});
+  Table("lineage", Table::Use::write)
+      .insert({Cell::key(repo_), Cell::number(lineage->version), Cell::number(lineage->tree_size),
+               Cell::raw(ref), Cell::raw(lineage->branch)});
 }
 
 void PgAdapter::list_lineage(Bytes prefix, FunctionRef<void(Bytes, const Lineage&)> visit) {

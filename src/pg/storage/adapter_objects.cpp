@@ -47,14 +47,14 @@ LooseInfo loose_info(Scan& row) {
 std::optional<LooseInfo> PgAdapter::find_loose(const ObjectId& id) {
   const observe::Step step(observe::Storage::find_loose);
   Table table("objects", Table::Use::read);
-  Scan row(table, view_.snapshot(), {Cell::key(repo_), Cell::raw(id.raw())}, {.untracked = true});
+  Scan row(table, content().snapshot(), {Cell::key(repo_), Cell::raw(id.raw())}, {.untracked = true});
   return row.next() ? std::optional(loose_info(row)) : std::nullopt;
 }
 
 std::optional<LooseObject> PgAdapter::read_loose(const ObjectId& id) {
   const observe::Step step(observe::Storage::read_loose);
   Table table("objects", Table::Use::read);
-  Scan row(table, view_.snapshot(), {Cell::key(repo_), Cell::raw(id.raw())}, {.untracked = true});
+  Scan row(table, content().snapshot(), {Cell::key(repo_), Cell::raw(id.raw())}, {.untracked = true});
   if (!row.next()) return std::nullopt;
   observe::count(observe::kCacheMisses);
   return LooseObject{loose_info(row), SharedBytes(row.bytes(kContent))};
@@ -81,7 +81,7 @@ void PgAdapter::write_loose(std::span<const LooseObject> objects) {
 void PgAdapter::list_loose(Bytes from, FunctionRef<bool(const LooseInfo&)> visit) {
   const observe::Step step(observe::Storage::list_loose);
   Table table("objects", Table::Use::read);
-  Scan row(table, view_.snapshot(), {Cell::key(repo_)}, {.from = Cell::raw(from), .untracked = true});
+  Scan row(table, content().snapshot(), {Cell::key(repo_)}, {.from = Cell::raw(from), .untracked = true});
   while (row.next() && visit(listed_info(row))) {
   }
 }
@@ -90,10 +90,9 @@ void PgAdapter::delete_loose(std::span<const ObjectId> ids) {
   const observe::Step step(observe::Storage::delete_loose);
   for (const ObjectId& id : ids) {
     Table table("objects", Table::Use::write);
-    for (Scan row(table, view_.snapshot(), {Cell::key(repo_), Cell::raw(id.raw())}, {.untracked = true});
+    for (Scan row(table, content().snapshot(), {Cell::key(repo_), Cell::raw(id.raw())}, {.untracked = true});
          row.next();) {
-      note_write(repo_, -1, -row.int8(kSize));
-      row.remove();
+      if (row.remove(view_)) note_write(repo_, -1, -row.int8(kSize));
     }
   }
 }

@@ -12,6 +12,8 @@ namespace {
 enum PackColumn : uint8_t { kPackId = 1, kPackStoredAt, kPartSizes, kPackObjects = kPartSizes + kPackParts };
 enum PageColumn : uint8_t { kPageNumber = 1, kChecksum, kPageData = 4 };
 
+constexpr int kPacksByPack[] = {kPackId};
+
 uint32_t checksum(Bytes page) { return libdeflate_crc32(0, page.data(), page.size()); }
 
 // The first page is the pack's lock: whoever adds or removes a user of the pack holds it.
@@ -60,7 +62,7 @@ std::vector<PackInfo> PgAdapter::list_packs() {
   const observe::Step step(observe::Storage::list_packs);
   std::vector<PackInfo> packs;
   Table table("packs", Table::Use::read);
-  for (Scan row(table, view_.snapshot(), {Cell::key(repo_)}, {.untracked = true}); row.next();) {
+  for (Scan row(table, content().snapshot(), {Cell::key(repo_)}, {.untracked = true}); row.next();) {
     PackInfo& pack = packs.emplace_back();
     pack.key = row.key(kPackId);
     pack.stored_at = row.time(kPackStoredAt);
@@ -104,7 +106,7 @@ void PgAdapter::read_pages(const StorageKey& pack, PackPart part, uint32_t first
       visit(page);
     }
   };
-  read_under(view_.snapshot());
+  read_under(content().snapshot());
   // A pack that was opened before the view moved on may have been merged away since.
   for (size_t i = 0; first < end && i < view_.earlier().size(); ++i) read_under(view_.earlier()[i]);
   if (first < end) fail_page(pack, part, first, "is missing");
@@ -113,9 +115,9 @@ void PgAdapter::read_pages(const StorageKey& pack, PackPart part, uint32_t first
 bool PgAdapter::share_packs(PgAdapter& parent) {
   const std::vector<PackInfo> packs = parent.list_packs();
   // Maintenance locks packs in its own order, so to wait for one while holding another could deadlock.
-  if (const auto busy = packs.empty() ? std::nullopt : try_lock_packs(parent.view_, packs)) {
+  if (const auto busy = packs.empty() ? std::nullopt : try_lock_packs(parent.content(), packs)) {
     return keep_locks_if([&] {
-      lock_pack(parent.view_, *busy, RowLock::key_share);
+      lock_pack(parent.content(), *busy, RowLock::key_share);
       return false;
     });
   }
@@ -123,15 +125,21 @@ bool PgAdapter::share_packs(PgAdapter& parent) {
   return true;
 }
 
+void PgAdapter::lock_packs() {
+  if (std::exchange(has_locked_packs_, true)) return;
+  for (const PackInfo& pack : list_packs()) lock_pack(view_, pack.key, RowLock::exclusive);
+}
+
 void PgAdapter::remove_pack(const StorageKey& pack) {
   const observe::Step step(observe::Storage::remove_pack);
+  lock_packs();
   lock_pack(view_, pack, RowLock::exclusive);
   delete_rows("packs", view_, {Cell::key(repo_), Cell::key(pack)});
   note_write(repo_);
 
   View latest(View::Kind::latest);
   Table packs("packs", Table::Use::read);
-  if (Scan(packs, latest.snapshot(), {Cell::key(pack)}, {.index = "packs_by_pack", .untracked = true}).next())
+  if (Scan(packs, latest.snapshot(), {Cell::key(pack)}, {.index = kPacksByPack, .untracked = true}).next())
     return;
   delete_rows("pages", latest, {Cell::key(pack)}, {.untracked = true});
 }

@@ -1,4 +1,6 @@
 // Refs, a row each, and their log.
+#include <map>
+
 #include "pg/observe/operation.hpp"
 #include "pg/server/lock.hpp"
 #include "pg/storage/adapter.hpp"
@@ -80,20 +82,35 @@ std::optional<std::string> find_rival(Table& table, Snapshot snapshot, const Sto
 
 }  // namespace
 
+View& PgAdapter::view_of_ref(Bytes name) {
+  return newer_ && own_refs(repo_).contains(name) ? content() : view_;
+}
+
 std::optional<Ref> PgAdapter::read_ref(Bytes name) {
   const observe::Step step(observe::Storage::read_ref);
   Table table("refs", Table::Use::read);
-  Scan row(table, view_.snapshot(), {Cell::key(repo_), Cell::raw(name)});
+  Scan row(table, view_of_ref(name).snapshot(), {Cell::key(repo_), Cell::raw(name)});
   return find_row(row, repo_, name) ? std::optional(ref_from(row)) : std::nullopt;
 }
 
 void PgAdapter::list_refs(Bytes prefix, FunctionRef<void(const Ref&)> visit) {
   const observe::Step step(observe::Storage::list_refs);
+  if (&content() == &view_) return list_refs_in(view_, prefix, visit);
+  std::map<std::string, Ref> refs;
+  for (View* view : {&view_, &content()}) {
+    list_refs_in(*view, prefix, [&](const Ref& ref) {
+      if (&view_of_ref(ref.name) == view) refs[ref.name] = ref;
+    });
+  }
+  for (const auto& [name, ref] : refs) visit(ref);
+}
+
+void PgAdapter::list_refs_in(View& view, Bytes prefix, FunctionRef<void(const Ref&)> visit) {
   Table table("refs", Table::Use::read);
   const std::string last = last_with_prefix(prefix);
   // Maintenance reads past its transaction's snapshot, and must not be failed for every ref that moves.
-  for (Scan row(table, view_.snapshot(), {Cell::key(repo_)},
-                {.from = Cell::raw(prefix), .to = Cell::raw(last), .untracked = !view_.is_fixed()});
+  for (Scan row(table, view.snapshot(), {Cell::key(repo_)},
+                {.from = Cell::raw(prefix), .to = Cell::raw(last), .untracked = !view.is_fixed()});
        row.next();) {
     visit(ref_from(row));
   }
@@ -159,8 +176,8 @@ ObjectId PgAdapter::swap_ref(const Ref& ref, const ObjectId& expected) {
     const bool exists = with_locked_ref(ref.name, [&](Scan& row) {
       held = row.id(kTarget);
       if (held != expected) return;
-      note_write(repo_);
-      if (!ref.id) return row.remove();
+      note_ref_write(repo_, ref.name);
+      if (!ref.id) return static_cast<void>(row.remove(view_));
       last_write_of(repo_, ref.name) = {GetTopTransactionIdIfAny(),
                                         row.update({{kCreatedAt, Cell::time(ref.created_at)},
                                                     {kUpdatedAt, Cell::time(ref.updated_at)},
@@ -169,7 +186,7 @@ ObjectId PgAdapter::swap_ref(const Ref& ref, const ObjectId& expected) {
     });
     if (exists || expected || !ref.id) return held;
     if (try_create_ref(ref)) {
-      note_write(repo_);
+      note_ref_write(repo_, ref.name);
       return {};
     }
     if (view_.is_fixed()) fail_serialization();

@@ -3,11 +3,12 @@
 #include <map>
 
 #include "pg/server/clock.hpp"
-#include "pg/server/table.hpp"
+#include "pg/server/scan.hpp"
 
 extern "C" {
 #include <access/xact.h>
 #include <commands/extension.h>
+#include <commands/trigger.h>
 }
 
 namespace branchly::pg {
@@ -23,6 +24,7 @@ struct Undo {
 
 std::map<StorageKey, LooseTally> unrecorded;
 std::vector<Undo> undo_log;
+std::map<StorageKey, std::set<std::string, std::less<>>> written_refs;
 
 // A writer adds to whichever of the repository's rows is free, or starts another, so that none ever waits.
 void record(View& latest, const StorageKey& repo, const LooseTally& tally) {
@@ -38,21 +40,34 @@ void record(View& latest, const StorageKey& repo, const LooseTally& tally) {
                 Cell::number(tally.objects), Cell::number(tally.bytes), Cell::time(tally.written_at)});
 }
 
+// A trigger on the table may defer its work, which the commit is past doing by now, or write to a repository
+// in turn.
+void record_all() {
+  constexpr Limit kRounds{nullptr, "number of times that triggers on branchly.usage write to repositories",
+                          16};
+  for (uint64_t round = 1; !unrecorded.empty(); kRounds.check(round++)) {
+    undo_log.clear();
+    View latest(View::Kind::latest);
+    for (const auto& [repo, tally] : std::exchange(unrecorded, {})) {
+      if (tally.written_at != 0) record(latest, repo, tally);
+    }
+    guarded(AfterTriggerFireDeferred);
+  }
+}
+
 void record_at_commit(XactEvent event, void* /*unused*/) {
-  if (unrecorded.empty()) return;
+  if (unrecorded.empty() && written_refs.empty()) return;
   // The transaction may have gone on to drop the extension.
   if ((event == XACT_EVENT_PRE_COMMIT || event == XACT_EVENT_PRE_PREPARE) &&
       OidIsValid(get_extension_oid("branchly", true))) {
     enter([](std::string& /*repo*/) {
-      View latest(View::Kind::latest);
-      for (const auto& [repo, tally] : unrecorded) {
-        if (tally.written_at != 0) record(latest, repo, tally);
-      }
+      record_all();
       return Datum{0};
     });
   }
   undo_log.clear();
   unrecorded.clear();
+  written_refs.clear();
 }
 
 void undo_at_rollback(SubXactEvent event, SubTransactionId savepoint, SubTransactionId /*parent*/,
@@ -83,8 +98,20 @@ LooseTally& tally_to_change(const StorageKey& repo) {
 
 void note_write(const StorageKey& repo, int64_t objects, int64_t bytes) {
   LooseTally& tally = tally_to_change(repo);
-  tally = {tally.objects + objects, tally.bytes + bytes, current_instant()};
+  tally = {tally.objects + objects, tally.bytes + bytes, current_instant(), guarded(GetCurrentTransactionId)};
 }
+
+void note_ref_write(const StorageKey& repo, Bytes name) {
+  note_write(repo);
+  written_refs[repo].emplace(name);
+}
+
+TransactionId last_own_writer(const StorageKey& repo) {
+  const auto own = unrecorded.find(repo);
+  return own != unrecorded.end() ? own->second.writer : InvalidTransactionId;
+}
+
+const std::set<std::string, std::less<>>& own_refs(const StorageKey& repo) { return written_refs[repo]; }
 
 void forget_writes(const StorageKey& repo) { tally_to_change(repo) = {}; }
 

@@ -2,6 +2,8 @@
 // are added up in memory and recorded as it commits, so that many calls cost one row version.
 #pragma once
 
+#include <set>
+
 #include "pg/server/view.hpp"
 #include "storage/adapter.hpp"
 
@@ -12,11 +14,19 @@ struct LooseTally {
   int64_t bytes = 0;
   // 0 if never.
   Instant written_at = 0;
+  TransactionId writer = InvalidTransactionId;
 };
 
 void note_write(const StorageKey& repo, int64_t objects = 0, int64_t bytes = 0);
+void note_ref_write(const StorageKey& repo, Bytes name);
 // For a repository that is being deleted.
 void forget_writes(const StorageKey& repo);
+
+// The transaction or savepoint in which the current transaction last wrote to the repository; invalid if it
+// has not.
+TransactionId last_own_writer(const StorageKey& repo);
+// The names of the refs that it has set or deleted there, even under a savepoint that was rolled back.
+const std::set<std::string, std::less<>>& own_refs(const StorageKey& repo);
 
 // What `view` shows, plus the current transaction's writes.
 LooseTally loose_tally(View& view, const StorageKey& repo);

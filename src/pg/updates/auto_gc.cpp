@@ -17,9 +17,10 @@ constexpr Instant kSecond = 1'000'000;
 
 // The zero key, when there are several, has the worker look at every repository.
 std::optional<StorageKey> scheduled;
+TransactionId preparing = InvalidTransactionId;
 
 // Without a free slot nothing starts, and a later write tries again.
-void start_worker(const StorageKey& repo) {
+void start_worker(const WorkerOrder& order) {
   BackgroundWorker worker{};
   worker.bgw_flags = BGWORKER_SHMEM_ACCESS | BGWORKER_BACKEND_DATABASE_CONNECTION;
   worker.bgw_start_time = BgWorkerStart_RecoveryFinished;
@@ -29,13 +30,16 @@ void start_worker(const StorageKey& repo) {
   strlcpy(worker.bgw_function_name, "branchly_gc_worker", sizeof worker.bgw_function_name);
   strlcpy(worker.bgw_name, "branchly gc", sizeof worker.bgw_name);
   strlcpy(worker.bgw_type, "branchly gc", sizeof worker.bgw_type);
-  std::memcpy(worker.bgw_extra, repo.data(), repo.size());
+  std::memcpy(worker.bgw_extra, &order, sizeof order);
   RegisterDynamicBackgroundWorker(&worker, nullptr);
 }
 
 void on_transaction_end(XactEvent event, void* /*unused*/) {
-  if (event == XACT_EVENT_COMMIT && scheduled) start_worker(*scheduled);
-  if (event != XACT_EVENT_PRE_COMMIT) scheduled.reset();
+  if (event == XACT_EVENT_PRE_PREPARE) preparing = GetTopTransactionIdIfAny();
+  if (event == XACT_EVENT_PRE_COMMIT || event == XACT_EVENT_PRE_PREPARE) return;
+  if (scheduled && event == XACT_EVENT_COMMIT) start_worker({*scheduled});
+  if (scheduled && event == XACT_EVENT_PREPARE) start_worker({*scheduled, preparing});
+  scheduled.reset();
 }
 
 }  // namespace

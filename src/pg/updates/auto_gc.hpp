@@ -6,6 +6,14 @@
 
 namespace branchly::pg {
 
+// What a worker is started with.
+struct WorkerOrder {
+  // The zero key stands for every repository.
+  StorageKey repo;
+  // A prepared transaction whose end it is to wait for, or 0.
+  uint32_t prepared = 0;
+};
+
 bool is_overdue(const Usage& usage);
 
 // Has a worker look at the repository if the current transaction commits.

@@ -4,6 +4,7 @@
 
 #include "base/error.hpp"
 #include "pg/access/access.hpp"
+#include "pg/access/deleted_repos.hpp"
 #include "pg/server/settings.hpp"
 #include "pg/updates/feed_cursor.hpp"
 
@@ -12,6 +13,7 @@ extern "C" {
 #include <access/xact.h>
 #include <access/xlog.h>
 #include <access/xlog_internal.h>
+#include <access/xlogrecovery.h>
 #include <commands/async.h>
 #include <utils/rel.h>
 #include <utils/snapshot.h>
@@ -20,19 +22,21 @@ extern "C" {
 namespace branchly::pg {
 namespace {
 
+// The 64-bit id of a transaction that began before `next`.
+uint64_t widened(TransactionId id, uint64_t next) {
+  return next - static_cast<uint32_t>(static_cast<uint32_t>(next) - id);
+}
+
 // The current transaction is not among them.
 EndedTransactions ended_transactions(const SnapshotData& snapshot) {
   const uint64_t next = U64FromFullTransactionId(guarded([] { return ReadNextFullTransactionId(); }));
-  const auto widened = [&](TransactionId id) {
-    return next - static_cast<uint32_t>(static_cast<uint32_t>(next) - id);
-  };
-  EndedTransactions ended{widened(snapshot.xmax), {}};
+  EndedTransactions ended{widened(snapshot.xmax, next), {}};
   // A standby lists every running transaction as a subtransaction.
   const std::span running = snapshot.takenDuringRecovery ? std::span(snapshot.subxip, snapshot.subxcnt)
                                                          : std::span(snapshot.xip, snapshot.xcnt);
-  for (const TransactionId id : running) ended.open.push_back(widened(id));
+  for (const TransactionId id : running) ended.open.push_back(widened(id, next));
   if (const TransactionId own = GetTopTransactionIdIfAny(); TransactionIdIsValid(own))
-    ended.open.push_back(widened(own));
+    ended.open.push_back(widened(own, next));
   std::erase_if(ended.open, [&](uint64_t id) { return id >= ended.end; });
   std::sort(ended.open.begin(), ended.open.end());
   return ended;
@@ -47,26 +51,55 @@ enum ChangeColumn : uint8_t {
   kChangeRef,
   kChangeOld,
   kChangeNew,
-  kChangeActor
+  kChangeActor,
+  kFormerName
 };
+
+constexpr int kChangesByTime[] = {kChangeAt};
+constexpr int kChangesByTransaction[] = {kTransaction};
 
 [[noreturn]] void fail_cursor(Bytes problem) {
   throw Error(ErrorCode::not_found, concat("the cursor ", problem))
       .hint("Start again without a cursor, and compare with branchly_refs what you may have missed.");
 }
 
-// A cursor says which transactions have ended. A crash forgets those that had not reached the disk, and the
-// cursor would then wait for ids that have yet to be given out, or have shown a commit that was lost.
-void make_ended_transactions_durable() {
-  guarded([] {
-    if (RecoveryInProgress()) return;
-    XLogRecPtr end = GetXLogInsertRecPtr();
+// How far the log has been written, or replayed.
+XLogRecPtr log_position() {
+  return guarded([] {
+    if (RecoveryInProgress()) return GetCurrentReplayRecPtr(nullptr);
+    const XLogRecPtr end = GetXLogInsertRecPtr();
     // Just past a page's header, it is beyond all that can be flushed.
     const uint64_t header =
         XLogSegmentOffset(end, wal_segment_size) < XLOG_BLCKSZ ? SizeOfXLogLongPHD : SizeOfXLogShortPHD;
-    if (end % XLOG_BLCKSZ == header) end -= header;
-    XLogFlush(end);
+    return end % XLOG_BLCKSZ == header ? end - header : end;
   });
+}
+
+// A cursor says which transactions have ended. A crash forgets those that had not reached the disk, and the
+// cursor would then wait for ids that have yet to be given out, or have shown a commit that was lost.
+void make_ended_transactions_durable() {
+  const XLogRecPtr end = log_position();
+  guarded([&] {
+    if (!RecoveryInProgress()) XLogFlush(end);
+  });
+}
+
+// Whether `now` shows every commit that the cursor's batch does; a replica or an old snapshot may not. A
+// standby also lists the savepoints of open transactions, which the primary's cursor takes for ended. Once
+// the standby has replayed far enough, an id that has not committed is one of those, and no change bears it.
+bool catch_up(EndedTransactions& now, const FeedCursor& cursor) {
+  if (now.end < cursor.batch.end) return false;
+  const auto is_disputed = [&](uint64_t id) { return cursor.batch.contains(id); };
+  for (const uint64_t id : now.open) {
+    if (is_disputed(id) && (cursor.log_position == 0 || !guarded([&] {
+                              return RecoveryInProgress() &&
+                                     GetXLogReplayRecPtr(nullptr) >= cursor.log_position &&
+                                     !TransactionIdDidCommit(static_cast<TransactionId>(id));
+                            })))
+      return false;
+  }
+  std::erase_if(now.open, is_disputed);
+  return true;
 }
 
 class FeedReader {
@@ -85,11 +118,10 @@ class FeedReader {
     if (after) {
       cursor = FeedCursor::parse(*after);
       if (cursor.origin != origin) fail_cursor("is from another database, or from before a restore");
-      // A replica, or an old snapshot, may not have reached the cursor yet.
-      if (!now.includes(cursor.batch)) return;
+      if (!catch_up(now, cursor)) return;
       read_batch(cursor);
     }
-    cursor = {origin, std::move(cursor.batch), std::move(now), 0};
+    cursor = {origin, std::move(cursor.batch), std::move(now), 0, log_position()};
     const auto start = after ? earliest_in(cursor) : std::optional<Instant>(1);
     cursor.reached = start.value_or(1) - 1;
     const size_t room = room_;
@@ -99,7 +131,7 @@ class FeedReader {
 
  private:
   struct Change {
-    const RepoName* repo;
+    RepoName repo;
     ReflogEntry entry;
   };
 
@@ -112,7 +144,7 @@ class FeedReader {
     std::optional<Instant> earliest;
     const auto look = [&](uint64_t from, uint64_t to) {
       for (Scan row(table_, view_.snapshot(), {},
-                    {.index = "changes_by_transaction",
+                    {.index = kChangesByTransaction,
                      .from = Cell::number(from),
                      .to = Cell::number(to),
                      .untracked = true});
@@ -127,9 +159,12 @@ class FeedReader {
 
   const RepoName* name_if_readable(const StorageKey& key) {
     const auto [known, is_new] = names_.try_emplace(key);
-    if (const auto repo = is_new ? find_repo(view_, key) : std::nullopt;
-        repo && caller_may(view_, *repo, Access::read))
-      known->second = repo->name;
+    if (is_new) {
+      const auto repo = find_repo(view_, key);
+      known->second = !repo                                    ? deleted_repo_name(view_, key)
+                      : caller_may(view_, *repo, Access::read) ? std::optional(repo->name)
+                                                               : std::nullopt;
+    }
     return known->second ? &*known->second : nullptr;
   }
 
@@ -137,7 +172,7 @@ class FeedReader {
   void emit(FeedCursor& cursor, std::vector<Change>& tied) {
     for (const Change& change : tied) {
       cursor.reached = change.entry.at - (&change == &tied.back() ? 0 : 1);
-      visit_(cursor.format(), *change.repo, change.entry);
+      visit_(cursor.format(), change.repo, change.entry);
     }
     room_ -= std::min<size_t>(room_, tied.size());
     tied.clear();
@@ -146,7 +181,7 @@ class FeedReader {
   void read_batch(FeedCursor& cursor) {
     std::vector<Change> tied;
     for (Scan row(table_, view_.snapshot(), {},
-                  {.index = "changes_by_time", .from = Cell::time(cursor.reached), .untracked = true});
+                  {.index = kChangesByTime, .from = Cell::time(cursor.reached), .untracked = true});
          room_ > 0 && row.next();) {
       const Instant at = row.time(kChangeAt);
       if (!tied.empty() && tied.front().entry.at != at) emit(cursor, tied);
@@ -156,7 +191,8 @@ class FeedReader {
       if (repo == nullptr) continue;
       // A marker that was there when a consumer first looked stands for nothing that it was promised.
       if (row.is_null(kExpiredBy)) {
-        tied.push_back({repo,
+        const Bytes former = row.has_column(kFormerName) ? row.bytes(kFormerName) : "";
+        tied.push_back({{repo->tenant, former.empty() ? repo->name : std::string(former)},
                         {std::string(row.bytes(kChangeRef)), row.id(kChangeOld), row.id(kChangeNew), "",
                          std::string(row.bytes(kChangeActor)), at}});
       } else if (cursor.seen.end != 0 || (!cursor.batch.contains(row.int8(kExpiredBy)) && is_resuming_)) {
@@ -176,13 +212,18 @@ class FeedReader {
 
 }  // namespace
 
-void publish_change(View& view, const StorageKey& repo, const ReflogEntry& entry) {
+void publish_change(View& view, const StorageKey& repo, const ReflogEntry& entry, Bytes former_name) {
   const uint64_t transaction = U64FromFullTransactionId(guarded([] { return GetTopFullTransactionId(); }));
-  Table("changes", Table::Use::write)
-      .insert({Cell::key(repo), Cell::time(entry.at), Cell::number(transaction),
-               Cell::number(ended_transactions(*view.snapshot()).first_open()), Cell(), Cell::raw(entry.ref),
-               Cell::raw_or_null(entry.old_id.raw()), Cell::raw_or_null(entry.new_id.raw()),
-               Cell::raw(entry.actor)});
+  const uint64_t first_open =
+      widened(view.snapshot()->xmin, U64FromFullTransactionId(guarded(ReadNextFullTransactionId)));
+  Table table("changes", Table::Use::write);
+  const auto insert = [&](auto... more) {
+    table.insert({Cell::key(repo), Cell::time(entry.at), Cell::number(transaction),
+                  Cell::number(std::min(first_open, transaction)), Cell(), Cell::raw(entry.ref),
+                  Cell::raw_or_null(entry.old_id.raw()), Cell::raw_or_null(entry.new_id.raw()),
+                  Cell::raw(entry.actor), more...});
+  };
+  former_name.empty() ? insert() : insert(Cell::raw(former_name));
   // Any role may listen, so the payload says nothing.
   if (feed_settings.notify) guarded([] { Async_Notify("branchly", ""); });
 }
@@ -202,14 +243,31 @@ void expire_changes(View& view, const StorageKey& repo, Instant before) {
                 {.to = Cell::time(before), .backward = true, .untracked = true});
        row.next();) {
     if (marker && (row.int8(kTransaction) == marker->first || row.int8(kTransaction) < marker->second)) {
-      row.remove();
+      row.remove(view);
       continue;
     }
     if (!marker) marker = {row.int8(kTransaction), row.int8(kFirstOpen)};
-    if (!row.is_null(kExpiredBy)) continue;
+    if (!row.is_null(kExpiredBy) || row.lock(RowLock::update, view) == Locked::no) continue;
     const FullTransactionId own = guarded([] { return GetTopFullTransactionId(); });
     row.update({{kExpiredBy, Cell::number(U64FromFullTransactionId(own))}});
   }
+}
+
+// A repository's markers outlast its changes, so that a consumer who is late is still told.
+void expire_deleted_repos(Instant now) {
+  const Instant changes_before = now - Instant{feed_settings.retention} * 1'000'000;
+  const Instant markers_before = changes_before - Instant{gc_settings.reflog_retention} * 1'000'000;
+  View latest(View::Kind::latest);
+  sweep_deleted_repos(changes_before, [&](const StorageKey& repo, Instant deleted_at) {
+    // It may have been restored from a dump.
+    if (find_repo(latest, repo)) return true;
+    if (deleted_at < markers_before) {
+      delete_rows("changes", latest, {Cell::key(repo)}, {.untracked = true});
+      return true;
+    }
+    expire_changes(latest, repo, changes_before);
+    return false;
+  });
 }
 
 }  // namespace branchly::pg

@@ -5,8 +5,9 @@
 
 namespace branchly::pg {
 
-// Also wakes listeners at commit, if branchly.notify is on.
-void publish_change(View& view, const StorageKey& repo, const ReflogEntry& entry);
+// Also wakes listeners at commit, if branchly.notify is on. A change is shown under the repository's name of
+// the day, unless it has a `former_name`.
+void publish_change(View& view, const StorageKey& repo, const ReflogEntry& entry, Bytes former_name = {});
 
 // Visits the committed changes after a cursor, or from the oldest kept, in repositories that the caller may
 // read. Each ref's come in order. Throws `not_found` if some that the cursor had yet to reach have expired.
@@ -15,5 +16,8 @@ void read_changes(std::optional<Bytes> after, uint32_t max_count,
 
 // For maintenance, with a latest view.
 void expire_changes(View& view, const StorageKey& repo, Instant before);
+
+// The same for deleted repositories, which have no maintenance of their own.
+void expire_deleted_repos(Instant now);
 
 }  // namespace branchly::pg

@@ -10,11 +10,6 @@ bool EndedTransactions::contains(uint64_t id) const {
   return id < end && !std::binary_search(open.begin(), open.end(), id);
 }
 
-bool EndedTransactions::includes(const EndedTransactions& earlier) const {
-  return end >= earlier.end &&
-         std::none_of(open.begin(), open.end(), [&](uint64_t id) { return earlier.contains(id); });
-}
-
 std::string FeedCursor::format() const {
   std::string bytes;
   append_varint(bytes, origin);
@@ -24,6 +19,7 @@ std::string FeedCursor::format() const {
     append_varint(bytes, ended->open.size());
     for (const uint64_t id : ended->open) append_varint(bytes, ended->end - id);
   }
+  if (log_position != 0) append_varint(bytes, log_position);
   return to_hex(bytes);
 }
 
@@ -44,6 +40,7 @@ FeedCursor FeedCursor::parse(Bytes text) {
     for (uint64_t count = take(); count > 0 && is_whole; --count) ended->open.push_back(ended->end - take());
     is_whole &= std::is_sorted(ended->open.begin(), ended->open.end());
   }
+  if (!rest.empty()) cursor.log_position = take();
   if (!is_whole || !rest.empty()) fail_invalid(in_quotes(text) + " is not a cursor of branchly_changes");
   return cursor;
 }

@@ -15,9 +15,6 @@ namespace branchly::pg {
 // The transactions that had ended at some moment, by their 64-bit ids. Default-constructed, none.
 struct EndedTransactions {
   bool contains(uint64_t id) const;
-  bool includes(const EndedTransactions& earlier) const;
-  // All before this id have ended.
-  uint64_t first_open() const { return open.empty() ? end : open.front(); }
 
   // Every id below `end`, but for `open`, which is sorted.
   uint64_t end = 0;
@@ -34,6 +31,8 @@ struct FeedCursor {
   EndedTransactions seen;
   EndedTransactions batch;
   Instant reached = 0;
+  // A place in the write-ahead log by which the batch's transactions had ended. 0 in a cursor of 0.1.0.
+  uint64_t log_position = 0;
 };
 
 }  // namespace branchly::pg

@@ -1,6 +1,7 @@
 #include "pg/updates/hooks.hpp"
 
 #include "base/error.hpp"
+#include "base/text.hpp"
 #include "pg/server/encoding.hpp"
 #include "pg/server/spi.hpp"
 #include "repo/refs/ref_update.hpp"
@@ -203,10 +204,7 @@ void run_hook(const Hook& hook, const RepoName& repo, const RefUpdate& update) {
   };
   const Oid owner = owner_to_run_as(hook);
   if (!OidIsValid(owner)) {
-    throw refusal(
-        concat("hook ", name,
-               " cannot run: its function is gone, or the role that added it lacks the owner's rights"))
-        .hint("An admin can remove it with branchly_remove_hook, and add it again.");
+    throw refusal(concat("hook ", name, " cannot run: ", kHookCannotRun)).hint(std::string(kHookRemedy));
   }
   const RunningHook running(update.push_options);
   if (running.depth > kDeepestHook) {
@@ -223,13 +221,16 @@ void run_hook(const Hook& hook, const RepoName& repo, const RefUpdate& update) {
     if (Bytes(unpack_sql_state(error.data->sqlerrcode)) == sqlstate(ErrorCode::refused) &&
         detail.starts_with('{'))
       detail.clear();
-    Error refused = refusal(utf8(error.data->message))
+    const std::string message = utf8(error.data->message);
+    Error refused = refusal(trimmed(message).empty() ? concat("hook ", name, " refused it") : message)
                         .with("sqlstate", unpack_sql_state(error.data->sqlerrcode))
                         .hint(utf8(error.data->hint));
     guarded([&] { MemoryContextDelete(error.data->assoc_context); });
     throw detail.empty() ? std::move(refused) : std::move(refused).with("detail", detail);
   }
 }
+
+bool can_run(const Hook& hook) { return OidIsValid(owner_to_run_as(hook)); }
 
 bool is_in_hook() { return RunningHook::innermost != nullptr; }
 

@@ -34,6 +34,11 @@ std::vector<Hook> list_hooks(View& view, const GrantScope& scope);
 // Throws `refused` with the function's message if it raises an error.
 void run_hook(const Hook& hook, const RepoName& repo, const RefUpdate& update);
 
+bool can_run(const Hook& hook);
+inline constexpr Bytes kHookCannotRun =
+    "its function is gone, or the role that added it lacks the owner's rights";
+inline constexpr Bytes kHookRemedy = "An admin can remove it with branchly_remove_hook, and add it again.";
+
 bool is_in_hook();
 // Of the push that the running hook was called for.
 std::span<const std::string> current_push_options();

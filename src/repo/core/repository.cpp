@@ -20,6 +20,10 @@ void Repository::set_default_branch(Bytes name) {
   host_.save(settings_);
 }
 
+void Repository::warn(const Error& warning) {
+  if (warnings_.emplace(warning.what()).second) host_.warn(warning);
+}
+
 void Repository::require_open() const {
   if (!settings_.archived) return;
   throw Error(ErrorCode::refused, "the repository is archived, and so read-only")
@@ -28,6 +32,7 @@ void Repository::require_open() const {
 
 void Repository::accept_format(ObjectFormat format) {
   require_open();
+  if (!std::exchange(knows_strictness_, true)) objects_.set_strict(host_.checks_strictly());
   if (!settings_.format) {
     settings_.format = format;
     objects_.set_format(format);
@@ -59,8 +64,7 @@ ObjectId Repository::store_blob(Bytes content) {
   const ObjectId id = objects_.stage(ObjectType::blob, bytes);
   const Instant now = storage().now();
   if (const auto copy = storage().find_loose(id); copy && now - copy->stored_at < kFreshFor) return id;
-  const LooseObject object{{id, ObjectType::blob, content.size(), {}, now}, bytes};
-  storage().write_loose({&object, 1});
+  objects_.write({{{id, ObjectType::blob, content.size(), {}, now}, bytes}});
   check_size();
   return id;
 }

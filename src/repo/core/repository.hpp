@@ -1,6 +1,8 @@
 // One repository, open for one call.
 #pragma once
 
+#include <set>
+
 #include "base/error.hpp"
 #include "git/history/commit_graph.hpp"
 
@@ -47,6 +49,8 @@ class RepoHost {
   virtual Instant parse_time(Bytes text) = 0;
   // Tells the caller something that does not fail the call.
   virtual void warn(const Error& /*warning*/) {}
+  // Whether the repository refuses what Git does with receive.fsckObjects.
+  virtual bool checks_strictly() { return false; }
   // The automatic first commit, if this call may replace it: see repo/transport/placeholder.hpp.
   virtual ObjectId placeholder() { return {}; }
   virtual void forget_placeholder() {}
@@ -85,6 +89,8 @@ class Repository {
   void set_branch_at_hand(Bytes name) { branch_at_hand_ = name; }
 
   void set_default_branch(Bytes name);
+  // Once in a call, however often it is met.
+  void warn(const Error& warning);
   // Throws `refused` if it is archived.
   void require_open() const;
   // Call before taking in objects of this format. Throws as above, or `invalid` if the repository has the
@@ -109,6 +115,8 @@ class Repository {
   ObjectStore objects_;
   std::optional<CommitGraph> graph_;
   std::string branch_at_hand_;
+  bool knows_strictness_ = false;
+  std::set<std::string> warnings_;
 };
 
 }  // namespace branchly

@@ -30,7 +30,8 @@ ObjectId stage_commit(Repository& repo, const ObjectId& tree, std::vector<Object
 ObjectId commit(Repository& repo, const CommitRequest& request) {
   const ObjectId base = request.base ? resolve_commit(repo, *request.base) : ObjectId();
   return advance_branch(repo, request.branch, "commit", [&](const ObjectId& tip) {
-    ObjectId tree = apply_edit(repo.objects(), repo.tree_of(base ? base : tip), request.edit);
+    ObjectId tree = apply_edit(repo.objects(), repo.tree_of(base ? base : tip), request.edit,
+                               [&](const Error& warning) { repo.warn(warning); });
     if (base && base != tip) {
       const auto run = [&](const MergeOptions& options) {
         return merge_trees(repo.objects(), repo.tree_of(base), repo.tree_of(tip), tree, options);

@@ -55,9 +55,11 @@ TreeItem source_item(ObjectStore& store, TreeEditor& tree, const FileEdit& chang
 }
 
 // Runs after deletions and moves, so that new content takes the mode of the file that it really replaces.
-void write_item(TreeEditor& tree, const FileEdit& change, TreeItem item) {
+void write_item(ObjectStore& store, TreeEditor& tree, const FileEdit& change, TreeItem item,
+                FunctionRef<void(const Error&)> warn) {
   const Bytes path = change.path.bytes();
   const TreeItem there = tree.get(path);
+  const bool was_link = item.mode == FileMode::symlink;
   if (item.mode == FileMode::none) item.mode = is_blob(there.mode) ? there.mode : FileMode::file;
   item.mode = chosen_mode(change, item.mode);
   if (const char* problem = entry_name_problem(path.substr(path.rfind('/') + 1), item.mode)) {
@@ -68,12 +70,31 @@ void write_item(TreeEditor& tree, const FileEdit& change, TreeItem item) {
                 there.is_directory() ? "it is a directory" : "it is a file",
                 "Delete it in the same commit to replace it.");
   }
+  if (item.mode == FileMode::symlink && !was_link && item != there)
+    check_link(store, path, item.id, change.symlink.has_value());
+  if (const auto* move = std::get_if<FileEdit::MoveFrom>(&change.source); move != nullptr && there) {
+    warn(Error(ErrorCode::exists,
+               concat("moving ", in_quotes(move->path.bytes()), " replaces the file ", in_quotes(path)))
+             .with("path", path)
+             .hint("Delete it in the same commit to say that you mean to."));
+  }
   tree.set(path, item);
 }
 
 }  // namespace
 
-ObjectId apply_edit(ObjectStore& store, const ObjectId& tree, const Edit& edit) {
+void check_link(ObjectStore& store, Bytes path, const ObjectId& content, bool asked) {
+  const SharedBytes target = store.read(content, ObjectType::blob);
+  const char* problem = link_target_problem(target.view());
+  if (!asked && target.view().find('\n') != Bytes::npos)
+    problem = "it is a symbolic link, and the content is no path";
+  if (problem != nullptr)
+    fail_change(ErrorCode::invalid, "write", path, problem,
+                R"(Write to the file that the link names, or make this a file with "symlink": false.)");
+}
+
+ObjectId apply_edit(ObjectStore& store, const ObjectId& tree, const Edit& edit,
+                    FunctionRef<void(const Error&)> warn) {
   store.limits().commit_files.check(edit.files.size() + edit.deletions.size());
   TreeEditor editor(store, tree);
   // By path, so that a directory is moved into place before files are written into it.
@@ -95,7 +116,7 @@ ObjectId apply_edit(ObjectStore& store, const ObjectId& tree, const Edit& edit) 
   }
   for (const auto& [path, write] : writes) {
     check_interrupts();
-    write_item(editor, *write.first, write.second);
+    write_item(store, editor, *write.first, write.second, warn);
   }
   return editor.write();
 }

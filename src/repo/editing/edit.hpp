@@ -3,6 +3,7 @@
 
 #include <variant>
 
+#include "base/error.hpp"
 #include "git/object/path.hpp"
 #include "git/store/object_store.hpp"
 
@@ -29,6 +30,12 @@ struct Edit {
 
 // Stages and returns the edited tree. Moves read the tree as it was, and deletions come before writes, so
 // the order of the changes does not matter. Throws `invalid`, `not_found` or `limit`.
-ObjectId apply_edit(ObjectStore& store, const ObjectId& tree, const Edit& edit);
+ObjectId apply_edit(
+    ObjectStore& store, const ObjectId& tree, const Edit& edit,
+    FunctionRef<void(const Error&)> warn = [](const Error&) {});
+
+// Throws `invalid` if a symbolic link at `path` could not be checked out with this content. Unless the caller
+// `asked` for a link, it must also be one line: more is a document that was meant for a file.
+void check_link(ObjectStore& store, Bytes path, const ObjectId& content, bool asked);
 
 }  // namespace branchly

@@ -6,6 +6,7 @@
 #include "base/text.hpp"
 #include "git/store/tree_editor.hpp"
 #include "git/tags/reconcile.hpp"
+#include "repo/editing/edit.hpp"
 
 namespace branchly {
 namespace {
@@ -24,6 +25,8 @@ void apply(ObjectStore& store, TreeEditor& tree, const Conflict& conflict, const
   // A conflict over a directory's rename has no file to choose; any resolution accepts the tree as it is.
   if (!conflict.has_versions()) return;
   const TreeItem item = resolved_item(store, conflict, resolution);
+  if (item.mode == FileMode::symlink && std::holds_alternative<SharedBytes>(resolution))
+    check_link(store, conflict.path, item.id, false);
   if (!tree.get(conflict.path).is_directory()) {
     item ? tree.set(conflict.path, item) : static_cast<void>(tree.remove(conflict.path));
   } else if (item) {

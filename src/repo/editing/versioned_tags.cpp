@@ -112,12 +112,11 @@ std::vector<TagHistoryEntry> tag_history(Repository& repo, const RefName& name,
     history.push_back({entry.old_id, entry.new_id, {}, entry.actor, entry.at});
   });
   for (const TagEvent& event : tag_events(repo.graph(), tips, name.brief())) {
-    const SharedBytes content = repo.objects().read(event.commit, ObjectType::commit);
-    const CommitView view = parse_commit(content.view(), repo.format());
-    const SignatureView author = parse_signature(view.author);
+    const DecodedCommit view(repo.objects().read(event.commit, ObjectType::commit), repo.format());
+    const SignatureView author = parse_signature(view->author);
     const TagDictionary before = tag_dictionary(
-        repo.graph(), std::span(view.parents).first(view.parents.empty() ? 0 : 1), name.brief());
-    const auto seconds = static_cast<Instant>(std::min<uint64_t>(view.time(), INT64_MAX / 2'000'000));
+        repo.graph(), std::span(view->parents).first(view->parents.empty() ? 0 : 1), name.brief());
+    const auto seconds = static_cast<Instant>(std::min<uint64_t>(view->time(), INT64_MAX / 2'000'000));
     history.push_back({before.empty() ? ObjectId() : before.begin()->second.back(), event.target,
                        event.commit, concat(author.name, " <", author.email, ">"), seconds * 1'000'000});
   }

@@ -6,9 +6,11 @@
 #include "git/object/check.hpp"
 #include "git/object/commit.hpp"
 #include "git/object/hash.hpp"
+#include "git/object/strict.hpp"
 #include "git/pack/path_filter.hpp"
 #include "git/pack/stored_pack.hpp"
 #include "git/store/commit_survey.hpp"
+#include "git/store/strict_check.hpp"
 #include "git/store/tag_anchor.hpp"
 #include "repo/naming/ref_name.hpp"
 
@@ -20,13 +22,18 @@ class Checker {
   Checker(Repository& repo, FunctionRef<void(const Problem&)> report)
       : storage_(repo.storage()),
         store_(storage_, cache_, repo.settings().key, repo.format(), repo.objects().limits()),
-        report_(report) {}
+        report_(report),
+        is_strict_(repo.host().checks_strictly()) {}
 
   void run() {
     for (const PackInfo& pack : storage_.list_packs()) check_pack(pack);
     storage_.list_loose("", [&](const LooseInfo& info) {
       attempt("object", info.id.hex(), [&] { check_loose(info); });
       return true;
+    });
+    attempt("object", ".gitmodules", [&] {
+      special_files_.check_files(
+          store_, [&](const ObjectId& id, Bytes problem) { report_({"object", id.hex(), problem}); });
     });
     storage_.list_refs("", [&](const Ref& ref) { attempt("ref", ref.name, [&] { check_ref(ref); }); });
     storage_.read_reflog("", INT64_MAX, [&](const ReflogEntry& entry) {
@@ -59,6 +66,11 @@ class Checker {
         fail_damaged(concat("it names the missing ", type_name(type), " ", link.hex()));
     };
     check_object(store_.format(), object.type, object.bytes(), check_link, checked_tree);
+    if (object.type == ObjectType::tree)
+      special_files_.note_files(store_.format(), object.bytes(), checked_tree);
+    if (const char* problem =
+            is_strict_ ? strict_problem(store_.format(), object.type, object.bytes()) : nullptr)
+      report_({"object", id.hex(), problem});
     if (object.type != ObjectType::commit) return;
     check_graph(id, parse_commit(object.bytes(), store_.format()));
     check_survey(id, object.bytes());
@@ -154,6 +166,8 @@ class Checker {
   CommitGraph graph_{store_};
   CommitSurveyor surveyor_{store_};
   FunctionRef<void(const Problem&)> report_;
+  bool is_strict_;
+  StrictCheck special_files_;
 };
 
 }  // namespace

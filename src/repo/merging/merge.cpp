@@ -1,11 +1,11 @@
 #include "repo/merging/merge.hpp"
 
 #include "base/error.hpp"
-#include "base/text.hpp"
 #include "git/history/ancestry.hpp"
 #include "git/history/replay.hpp"
 #include "git/object/commit.hpp"
 #include "git/tags/reconcile.hpp"
+#include "repo/merging/merge_message.hpp"
 #include "repo/merging/rebased_tags.hpp"
 #include "repo/naming/revision.hpp"
 
@@ -63,22 +63,24 @@ class Merging {
   // `tag_changes` are beside those that a merge works out for itself.
   ObjectId commit(const ObjectId& tree, TagChanges tag_changes) const {
     tag_changes.merge(tags().headers);
-    std::string headers = format_tag_headers(tag_changes);
+    const std::string headers = format_tag_headers(tag_changes);
     std::vector<ObjectId> parents = {
         tip_, request_.operation == Operation::merge && !request_.squash ? source_ : ObjectId()};
     std::erase(parents, ObjectId());
-    const SharedBytes content = repo_.objects().read(source_, ObjectType::commit);
-    const CommitView original = parse_commit(content.view(), repo_.format());
-    if (request_.operation != Operation::cherry_pick) {
-      return stage_commit(repo_, tree, parents, request_.by,
-                          request_.message ? std::string(*request_.message) : default_message(original),
-                          headers);
-    }
-    const Authorship by{original.author.empty() ? request_.by.author : Signature::verbatim(original.author),
-                        request_.by.committer};
-    if (!request_.message && !original.encoding.empty())
-      headers = concat("encoding ", original.encoding, "\n", headers);
-    return stage_commit(repo_, tree, parents, by, request_.message.value_or(original.message), headers);
+    const DecodedCommit original(repo_.objects().read(source_, ObjectType::commit), repo_.format());
+    const bool is_copy = request_.operation == Operation::cherry_pick;
+    const std::string message =
+        request_.message ? std::string(*request_.message)
+                         : as_utf8(is_copy ? std::string(original.body())
+                                   : request_.operation == Operation::revert
+                                       ? revert_message(original)
+                                       : merge_message(repo_, label_, request_.target.name, request_.squash));
+    const Signature author = is_copy && !original->author.empty()
+                                 ? Signature::verbatim(as_utf8(original->author))
+                                 : request_.by.author;
+    return repo_.objects().stage(
+        ObjectType::commit, format_commit({tree, parents, author, request_.by.committer, message, headers,
+                                           is_copy && !request_.message}));
   }
 
  private:
@@ -101,20 +103,10 @@ class Merging {
     return graph_.id(parents[number - 1]);
   }
 
-  std::string default_message(const CommitView& source) const {
-    if (request_.operation == Operation::revert) {
-      Bytes message = trimmed(source.message);
-      return concat("Revert \"", take_until(message, '\n'), "\"\n\nThis reverts commit ", source_.hex(),
-                    source.parents.size() > 1 ? ", reversing\nchanges made to " + chosen_parent().hex() : "",
-                    ".");
-    }
-    const std::string ref = find_ref(repo_, label_).value_or(Ref{}).name;
-    const char* kind = ref.starts_with(kBranchPrefix) ? "branch"
-                       : ref.starts_with(kTagPrefix)  ? "tag"
-                                                      : "commit";
-    const RefName& target = request_.target.name;
-    return concat(request_.squash ? "Squash " : "Merge ", kind, " '", label_, "'",
-                  target.full() == repo_.head_ref() ? "" : concat(" into ", target.brief()));
+  std::string revert_message(const DecodedCommit& source) const {
+    return concat("Revert \"", source.subject(), "\"\n\nThis reverts commit ", source_.hex(),
+                  source->parents.size() > 1 ? ", reversing\nchanges made to " + chosen_parent().hex() : "",
+                  ".");
   }
 
   Repository& repo_;

@@ -20,6 +20,8 @@ class RefName {
   const std::string& full() const { return full_; }
   bool is_branch() const { return full_.starts_with(kBranchPrefix); }
   bool is_tag() const { return full_.starts_with(kTagPrefix); }
+  // A tip or a base of a patch stack.
+  bool is_patch_ref() const { return full_.starts_with("refs/topbloke-"); }
   // Without "refs/heads/" or "refs/tags/".
   Bytes brief() const;
   // For messages: branch "main", tag "v1" or ref "refs/notes/x".

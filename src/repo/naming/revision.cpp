@@ -204,7 +204,16 @@ std::optional<Ref> find_ref(Repository& repo, Bytes name) {
   for (const Bytes prefix : {Bytes(""), Bytes("refs/"), kTagPrefix, kBranchPrefix, Bytes("refs/remotes/")}) {
     const std::string full = concat(prefix, name);
     if (!full.starts_with("refs/")) continue;
-    if (auto ref = repo.storage().read_ref(full)) return ref;
+    auto ref = repo.storage().read_ref(full);
+    if (!ref) continue;
+    if (!prefix.empty() && prefix != kBranchPrefix && prefix != "refs/remotes/" &&
+        repo.storage().read_ref(concat(kBranchPrefix, name))) {
+      repo.warn(Error(ErrorCode::invalid, concat("the name ", in_quotes(name),
+                                                 " is ambiguous: ", in_quotes(full), " hides the branch"))
+                    .with("ref", full)
+                    .hint(concat("For the branch, write ", in_quotes(concat(kBranchPrefix, name)), ".")));
+    }
+    return ref;
   }
   return std::nullopt;
 }

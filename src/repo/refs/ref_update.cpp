@@ -26,8 +26,7 @@ void check_target(Repository& repo, const RefUpdate& update) {
         .with("oid", update.new_id.hex());
   }
   // Patch stacks keep their branches outside refs/heads/.
-  if ((update.name.is_branch() || update.name.full().starts_with("refs/topbloke-")) &&
-      type != ObjectType::commit) {
+  if ((update.name.is_branch() || update.name.is_patch_ref()) && type != ObjectType::commit) {
     throw Error(ErrorCode::invalid,
                 concat(update.name.describe(), " must hold a commit, not a ", type_name(*type)))
         .with("ref", update.name.full());

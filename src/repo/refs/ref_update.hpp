@@ -17,6 +17,8 @@ struct RefUpdate {
   const Ref* renamed_from = nullptr;
   // For hooks.
   std::span<const std::string> push_options = {};
+  // Whether the caller means to rewind a patch's ref.
+  bool forced = false;
   // This deletes the default branch and loses nothing, so no rule or before_update hook is asked.
   bool removes_placeholder = false;
 };

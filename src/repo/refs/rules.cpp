@@ -4,12 +4,15 @@
 #include "base/interrupt.hpp"
 #include "git/history/ancestry.hpp"
 #include "git/store/tree_walk.hpp"
+#include "git/tags/dictionary.hpp"
 
 namespace branchly {
 namespace {
 
-[[noreturn]] void refuse(const RefRule& rule, const RefUpdate& update, Bytes reason) {
-  throw Error(ErrorCode::refused, concat(update.name.describe(), " is protected: ", reason))
+[[noreturn]] void refuse(const RefRule& rule, const RefUpdate& update, Bytes reason,
+                         const std::string& subject = {}) {
+  throw Error(ErrorCode::refused,
+              concat(subject.empty() ? update.name.describe() : subject, " is protected: ", reason))
       .with("ref", update.name.full())
       .with("rule", rule.pattern)
       .hint("branchly_rules lists the repository's rules.");
@@ -52,6 +55,53 @@ void check_paths(Repository& repo, const RefRule& rule, const std::vector<std::s
                });
 }
 
+// A rule for refs/tags/NAME also covers the versioned tag NAME, which changes as a branch does.
+void check_versioned_tags(Repository& repo, const RefUpdate& update) {
+  const auto rules = repo.host().rules();
+  const auto may_cover_tags = [](const RefRule& rule) { return !rule.pattern.starts_with(kBranchPrefix); };
+  if (!update.name.is_branch() || !update.new_id || std::none_of(rules.begin(), rules.end(), may_cover_tags))
+    return;
+  const ObjectId start = starting_point(repo, update, update.new_id);
+  if ((start ? repo.objects().tag_anchor(start) : ObjectId()) == repo.objects().tag_anchor(update.new_id))
+    return;
+
+  const auto tags_at = [&](const ObjectId& commit) { return tag_dictionary(repo.graph(), {&commit, 1}); };
+  const bool is_default = update.name.full() == repo.head_ref();
+  const TagDictionary before = tags_at(start);
+  const TagDictionary after = tags_at(update.new_id);
+  const TagDictionary published =
+      is_default ? before : tags_at(repo.storage().read_ref(repo.head_ref()).value_or(Ref{}).id);
+  const bool is_rewritten = update.expected && !moves_forward(repo, update);
+  TagDictionary all = before;
+  all.insert(after.begin(), after.end());
+  for (const auto& [name, unused] : all) {
+    const TagValues& values = values_of(after, name);
+    // Another branch may catch up with the default one, or be rewound to before a tag.
+    if (values == values_of(before, name) || values == values_of(published, name) ||
+        (values.empty() && is_rewritten && !is_default))
+      continue;
+    for (const RefRule& rule : rules) {
+      if (!matches_pattern(rule.pattern, concat(kTagPrefix, name))) continue;
+      const bool existed = before.contains(name) || published.contains(name);
+      const char* reason = !rule.admits_caller ? "only named roles and tokens may change it"
+                           : values.empty()    ? (rule.allow_delete ? nullptr : "it cannot be deleted")
+                           : existed && !rule.allow_force ? "it cannot be moved"
+                                                          : nullptr;
+      if (reason != nullptr) refuse(rule, update, reason, "versioned tag " + in_quotes(name));
+    }
+  }
+}
+
+// Whoever has fetched a patch merges its refs, and would bring back what a rewind took out.
+void check_patch_ref(Repository& repo, const RefUpdate& update) {
+  if (!update.name.is_patch_ref() || update.forced || !update.expected || !update.new_id ||
+      moves_forward(repo, update))
+    return;
+  throw Error(ErrorCode::refused, update.name.describe() + " belongs to a patch, and only moves forward")
+      .with("ref", update.name.full())
+      .hint("To rewind it all the same, use branchly_update_ref with force => true, or git push --force.");
+}
+
 }  // namespace
 
 bool matches_pattern(Bytes pattern, Bytes text) {
@@ -87,6 +137,8 @@ std::string full_ref_pattern(Bytes pattern) {
 }
 
 void check_rules(Repository& repo, const RefUpdate& update) {
+  check_patch_ref(repo, update);
+  check_versioned_tags(repo, update);
   for (const RefRule& rule : repo.host().rules()) {
     if (!matches_pattern(rule.pattern, update.name.full())) continue;
     if (!rule.admits_caller) refuse(rule, update, "only named roles and tokens may change it");

@@ -29,10 +29,9 @@ Signature creator_of(Repository& repo, const Topic& topic, const Signature& othe
   Signature creator = otherwise;
   for (ObjectId at = topic.tip; at && read_included(repo, at).contains(topic.name);) {
     check_interrupts();
-    const SharedBytes content = repo.objects().read(at, ObjectType::commit);
-    const CommitView commit = parse_commit(content.view(), repo.format());
-    if (!commit.author.empty()) creator = Signature::verbatim(commit.author);
-    at = commit.parents.empty() ? ObjectId() : commit.parents.front();
+    const DecodedCommit commit(repo.objects().read(at, ObjectType::commit), repo.format());
+    if (!commit->author.empty()) creator = Signature::verbatim(as_utf8(commit->author));
+    at = commit->parents.empty() ? ObjectId() : commit->parents.front();
   }
   return creator;
 }

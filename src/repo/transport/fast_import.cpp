@@ -77,6 +77,7 @@ size_t import_stream(Repository& repo, ByteSource& stream, bool force, std::opti
   std::stable_partition(updates.begin(), updates.end(),
                         [](const RefUpdate& update) { return !update.new_id; });
   for (RefUpdate& update : updates) {
+    update.forced = force;
     update.expected = lock_ref(repo, update.name).value_or(Ref{}).id;
     if (!force && !loses_nothing(repo, update)) fail_would_lose(update);
     update_ref(repo, update);

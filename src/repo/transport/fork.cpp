@@ -47,7 +47,7 @@ void remeasure(Repository& fork, const ObjectId& tip, Lineage& lineage) {
 void warn_of_losses(Repository& fork, const ConversionLosses& losses) {
   const auto warn = [&](uint64_t count, Bytes thing, Bytes which, std::string hint) {
     if (count == 0) return;
-    fork.host().warn(
+    fork.warn(
         Error(ErrorCode::unsupported, concat("the ", format_name(fork.format()), " fork drops ",
                                              std::to_string(count), " ", thing, count == 1 ? "" : "s", which))
             .with("dropped", thing)
@@ -72,7 +72,7 @@ void copy_beside_shared_packs(Repository& parent, Repository& fork) {
     return true;
   });
   for (const ObjectId& id : ids) {
-    if (const auto object = parent.storage().read_loose(id)) fork.storage().write_loose({&*object, 1});
+    if (const auto object = parent.storage().read_loose(id)) fork.objects().write({*object});
   }
   set_refs(fork, all_refs(parent), read_lineage(parent, ""));
 }

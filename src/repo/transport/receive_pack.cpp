@@ -46,7 +46,7 @@ class Push {
 
   void refuse_the_rest(Bytes reason) {
     for (PushCommand& command : push_.commands) {
-      if (command.refusal.empty()) command.refusal = reason;
+      if (!command.refusal) command.refusal = reason;
     }
   }
 
@@ -54,13 +54,25 @@ class Push {
     if (!push_.pack_offset && push_.format == repo_.settings().format.value_or(push_.format)) return;
     Arrival arrival(repo_, push_.format);
     if (!push_.pack_offset) return;
-    ingest_pack(repo_.objects(), request_, *push_.pack_offset);
+    cut_off_ = ingest_pushed_pack(repo_.objects(), request_, *push_.pack_offset, push_.is_from_shallow_clone);
     repo_.check_size();
     for (const PushCommand& command : push_.commands) arrival.make_way_for(command.ref, command.new_id);
     // The client was not shown the placeholder, and takes its branch for a new one.
     for (PushCommand& command : push_.commands) {
       if (!command.old_id && command.ref == repo_.head_ref()) command.old_id = arrival.placeholder();
     }
+  }
+
+  void check(const PushCommand& command) const {
+    if (cut_off_.contains(command.new_id)) {
+      throw Error(ErrorCode::invalid, "the pack is incomplete: this history comes from a shallow clone")
+          .hint("Deepen the clone first, with git fetch --unshallow.");
+    }
+    // Git leaves such a name out of what it is shown, so no push could delete it again.
+    if (command.new_id && command.ref.starts_with("refs/") &&
+        std::count(command.ref.begin(), command.ref.end(), '/') < 2)
+      fail_invalid(concat("invalid ref name ", in_quotes(command.ref),
+                          ": a pushed ref must be in a directory under refs/"));
   }
 
   // Under one savepoint. If a command is refused, it gets the reason and none has any effect.
@@ -71,8 +83,11 @@ class Push {
       repo_.all_or_nothing([&] {
         for (PushCommand* command : commands) {
           current = command;
+          check(*command);
           moved_.push_back({RefName::parse(command->ref), command->old_id, command->new_id, "push", nullptr,
                             push_.options});
+          // Git sends a rewind only when it is told to.
+          moved_.back().forced = true;
           update_ref(repo_, moved_.back());
         }
       });
@@ -96,7 +111,7 @@ class Push {
     // Savepoints are costly by the thousand, so each ref gets its own only once one has been refused.
     if (!try_together(commands) && !push_.atomic) {
       for (PushCommand* const& command : commands) {
-        if (command->refusal.empty()) try_together({&command, 1});
+        if (!command->refusal) try_together({&command, 1});
       }
     }
     if (moved_.empty()) throw NothingMoved();
@@ -106,6 +121,7 @@ class Push {
   Repository& repo_;
   ByteSource& request_;
   PushRequest push_;
+  IdSet cut_off_;
   std::vector<RefUpdate> moved_;
   std::set<std::string> hints_;
 };

@@ -95,9 +95,8 @@ std::unique_ptr<ChunkStream> export_objects(Repository& repo, const ExportReques
 }
 
 uint32_t unpack(Repository& repo, ByteSource& pack) {
-  repo.require_open();
-  if (!repo.settings().format || lone_placeholder(repo))
-    const Arrival arrival(repo, detect_pack_format(pack).value_or(repo.format()));
+  const bool is_open = !repo.settings().format || lone_placeholder(repo);
+  const Arrival arrival(repo, is_open ? detect_pack_format(pack).value_or(repo.format()) : repo.format());
   const uint32_t objects = ingest_pack(repo.objects(), pack);
   repo.check_size();
   return objects;
@@ -128,6 +127,7 @@ size_t unbundle(Repository& repo, ByteSource& bundle, bool force) {
     if (!repo.objects().type_of(update.new_id)) {
       fail_invalid(concat("malformed bundle: it lacks the object of ", update.name.describe()));
     }
+    update.forced = force;
     update.expected = lock_ref(repo, update.name).value_or(Ref{}).id;
     if (!force && !loses_nothing(repo, update)) {
       throw Error(ErrorCode::stale_ref,

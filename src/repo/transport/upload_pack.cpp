@@ -115,8 +115,15 @@ class FetchResponse final : public ChunkStream {
 }  // namespace
 
 std::unique_ptr<ChunkStream> upload_pack(Repository& repo, ByteSource& request) {
-  UploadRequest parsed = parse_upload_request(request, repo.settings().format.value_or(ObjectFormat::sha1));
+  UploadRequest parsed;
   std::string response;
+  try {
+    parsed = parse_upload_request(request, repo.settings().format.value_or(ObjectFormat::sha1));
+  } catch (const Error& error) {
+    // A request that is well-formed comes from a client that can show the reason.
+    if (error.code() != ErrorCode::unsupported) throw;
+    append_line(response, "ERR " + one_line(error.what()));
+  }
   if (auto* list = std::get_if<ListRefsRequest>(&parsed)) {
     response = list_refs_response(repo, std::move(*list));
   } else if (auto* fetch = std::get_if<FetchRequest>(&parsed)) {

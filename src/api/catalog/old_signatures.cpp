@@ -48,10 +48,7 @@ void complete_signature(ObjectWithArgs& named) {
 }  // namespace
 
 extern "C" {
-PGDLLEXPORT Datum branchly_follow_old_signatures(PG_FUNCTION_ARGS);
-PG_FUNCTION_INFO_V1(branchly_follow_old_signatures);
-
-Datum branchly_follow_old_signatures(PG_FUNCTION_ARGS) {
+BRANCHLY_PLAIN_FUNCTION(branchly_follow_old_signatures) {
   if (!CALLED_AS_EVENT_TRIGGER(fcinfo))
     ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED), errmsg("this function is for an event trigger"));
   Node* command = reinterpret_cast<EventTriggerData*>(fcinfo->context)->parsetree;
