@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "base/error.hpp"
+#include "base/secrets.hpp"
 #include "base/text.hpp"
 #include "cli/report.hpp"
 #include "cli/serve/serve.hpp"
@@ -152,6 +153,9 @@ int run(int argc, char** argv) {
     return 0;
   }
   if (!words.empty() && !words.front().starts_with('-')) subcommand_named(app, words.front());
+  app.failure_message([](const CLI::App* failed, const CLI::Error& error) {
+    return without_secrets(CLI::FailureMessage::simple(failed, error));
+  });
   CLI11_PARSE(app, argc, argv);
   return command();
 }

@@ -3,6 +3,7 @@
 #include <libpq-fe.h>
 #include <poll.h>
 
+#include <chrono>
 #include <cstdlib>
 
 #include "base/error.hpp"
@@ -33,6 +34,18 @@ void close_connection(PGconn* connection) {
 }
 
 PGconn* open_connection(const std::string& conninfo, const char* application) {
+  // libpq's complaint about a malformed one would quote some of it, perhaps a password.
+  if (conninfo.find('=') != std::string::npos || conninfo.starts_with("postgres://") ||
+      conninfo.starts_with("postgresql://")) {
+    PQconninfoOption* parsed = PQconninfoParse(conninfo.c_str(), nullptr);
+    if (parsed == nullptr) {
+      throw Error(ErrorCode::invalid, "the database's connection string or URL is malformed")
+          .hint(
+              "Check its keywords. In a URL, write a password's punctuation with %; in a string, put it in "
+              "single quotes.");
+    }
+    PQconninfoFree(parsed);
+  }
   // What `dbname` expands to overrides the keywords before it, and not those after.
   const char* keywords[] = {"connect_timeout", "fallback_application_name", "dbname", "client_encoding",
                             nullptr};
@@ -112,6 +125,17 @@ void Connection::wait(short events) {
 PGresult* Connection::next_result() {
   while (PQisBusy(connection_.get()) != 0) wait(POLLIN);
   return PQgetResult(connection_.get());
+}
+
+bool Connection::answers_within(int milliseconds) {
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(milliseconds);
+  while (PQisBusy(connection_.get()) != 0) {
+    if (std::chrono::steady_clock::now() >= deadline) return false;
+    if (gone_ && gone_()) throw Abandoned();
+    pollfd socket{PQsocket(connection_.get()), POLLIN, 0};
+    if (poll(&socket, 1, kWatchMilliseconds) > 0 && PQconsumeInput(connection_.get()) == 0) fail();
+  }
+  return true;
 }
 
 std::optional<Row> Connection::next() {

@@ -23,6 +23,12 @@ struct SqlError : std::runtime_error {
   // True if the server could not be reached, or went away.
   bool connection_lost() const { return sqlstate.starts_with("08") || sqlstate.starts_with("57P"); }
 
+  // True for a deadlock, a lack of resources or a time-out, which another attempt may not meet.
+  bool is_passing() const {
+    return sqlstate.starts_with("40") || sqlstate.starts_with("53") || sqlstate == "55P03" ||
+           sqlstate == "57014";
+  }
+
   std::string sqlstate;
   std::string detail;
   std::string hint;
@@ -75,6 +81,8 @@ class Connection {
   // Sends one statement, whose rows next() then gives as they arrive, and nothing after the last.
   void start(const std::string& sql, const Parameters& parameters = {});
   std::optional<Row> next();
+  // Whether next() has something to give, or gets it that soon.
+  bool answers_within(int milliseconds);
 
   void stream(const std::string& sql, const Parameters& parameters, FunctionRef<void(const Row&)> each);
   std::vector<Row> rows(const std::string& sql, const Parameters& parameters = {});

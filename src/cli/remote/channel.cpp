@@ -1,5 +1,6 @@
 #include "cli/remote/channel.hpp"
 
+#include <unistd.h>
 #include <charconv>
 #include <cstdio>
 #include <system_error>
@@ -19,25 +20,40 @@ size_t payload_size(Bytes header) {
   return length < kHeaderSize ? 0 : length - kHeaderSize;
 }
 
+// Read from git, and not yet taken.
+Bytes unread;
+
+bool read_bytes(std::string& to, size_t size) {
+  while (size > 0) {
+    const Bytes bytes = read_some();
+    if (bytes.empty()) return false;
+    const size_t taken = std::min(size, bytes.size());
+    to.append(bytes.substr(0, taken));
+    unread = bytes.substr(taken);
+    size -= taken;
+  }
+  return true;
+}
+
 }  // namespace
+
+Bytes read_some() {
+  static char buffer[64 << 10];
+  if (!unread.empty()) return std::exchange(unread, {});
+  ssize_t size = 0;
+  while ((size = read(STDIN_FILENO, buffer, sizeof buffer)) < 0) {
+    if (errno != EINTR) throw std::system_error(errno, std::generic_category(), "cannot read from git");
+  }
+  return {buffer, static_cast<size_t>(size)};
+}
 
 std::optional<std::string> read_command() {
   std::string line;
-  for (int c = std::getchar(); c != '\n'; c = std::getchar()) {
-    if (c == EOF) return std::nullopt;
-    line += static_cast<char>(c);
+  while (!line.ends_with('\n')) {
+    if (!read_bytes(line, 1)) return std::nullopt;
   }
+  line.pop_back();
   return line;
-}
-
-bool read_bytes(std::string& to, size_t size) {
-  const size_t start = to.size();
-  to.resize(start + size);
-  const size_t got = std::fread(to.data() + start, 1, size, stdin);
-  if (std::ferror(stdin) != 0)
-    throw std::system_error(errno, std::generic_category(), "cannot read from git");
-  to.resize(start + got);
-  return got == size;
 }
 
 bool read_section(std::string& to) {

@@ -17,8 +17,8 @@ std::optional<std::string> read_command();
 // later.
 bool read_section(std::string& to);
 
-// Appends `size` bytes, or fewer if git has no more to send. False in that case.
-bool read_bytes(std::string& to, size_t size);
+// What git has sent so far, once that is anything. Empty if it has hung up. It lasts until the next read.
+Bytes read_some();
 
 void send(Bytes bytes);
 

@@ -9,8 +9,10 @@
 #include "base/names.hpp"
 #include "base/object_id.hpp"
 #include "cli/db/connection.hpp"
+#include "cli/db/extension.hpp"
 #include "cli/local/git.hpp"
 #include "cli/remote/channel.hpp"
+#include "cli/remote/pack_end.hpp"
 #include "cli/report.hpp"
 
 namespace branchly::cli::remote {
@@ -56,10 +58,11 @@ void require_same_format(Bytes advertisement) {
 }
 
 // Accepts the connection, unless the database refuses, and sends the advertisement less HTTP's preamble.
-void advertise(db::Connection& database, const std::string& repo, Bytes service,
-               const db::Parameter& protocol) {
+void advertise(db::Connection& database, const db::Extension& extension, const std::string& repo,
+               Bytes service, const db::Parameter& protocol) {
   const std::string body =
-      database.value("SELECT branchly_advertise($1, $2, $3)", {repo, service, protocol}).value_or("");
+      database.value(extension.select("branchly_advertise($1, $2, $3)"), {repo, service, protocol})
+          .value_or("");
   Bytes rest = body;
   const bool has_preamble = take_packet(rest).starts_with("# service=") && take_prefix(rest, kFlushPacket);
   if (service == "git-receive-pack") require_same_format(rest);
@@ -67,18 +70,19 @@ void advertise(db::Connection& database, const std::string& repo, Bytes service,
   send(has_preamble ? rest : Bytes(body));
 }
 
-void serve_fetch(db::Connection& database, const std::string& repo) {
+void serve_fetch(db::Connection& database, const db::Extension& extension, const std::string& repo) {
   for (std::string request; read_section(request) && request != kFlushPacket; request.clear()) {
-    database.stream("SELECT branchly_upload_pack($1, $2, $3)", {repo, db::Bytea{request}, kVersion2},
-                    [](const db::Row& row) { send(row[0]); });
+    database.stream(extension.select("branchly_upload_pack($1, $2, $3)"),
+                    {repo, db::Bytea{request}, kVersion2}, [](const db::Row& row) { send(row[0]); });
   }
 }
 
-// What follows a push's commands. Git closes its end after a pack, but not if it sends none.
+// What follows a push's commands.
 struct PushShape {
   bool has_commands = false;
   bool has_options = false;
   bool has_pack = false;
+  ObjectFormat format = ObjectFormat::sha1;
 };
 
 PushShape shape_of(Bytes commands) {
@@ -88,21 +92,31 @@ PushShape shape_of(Bytes commands) {
     Bytes command = take_until(capabilities, '\0');
     if (command.empty() || take_until(command, ' ') == "shallow") continue;
     shape.has_commands = true;
-    shape.has_pack |= take_until(command, ' ').find_first_not_of('0') != Bytes::npos;
+    const Bytes new_id = take_until(command, ' ');
+    shape.has_pack |= new_id.find_first_not_of('0') != Bytes::npos;
+    if (ObjectId::parse(new_id, ObjectFormat::sha256)) shape.format = ObjectFormat::sha256;
     while (!capabilities.empty()) shape.has_options |= take_until(capabilities, ' ') == "push-options";
   }
   return shape;
 }
 
-void serve_push(db::Connection& database, const std::string& repo) {
+void serve_push(db::Connection& database, const db::Extension& extension, const std::string& repo) {
   std::string chunk;
   if (!read_section(chunk)) return;
   const PushShape shape = shape_of(chunk);
   if (!shape.has_commands || (shape.has_options && !read_section(chunk))) return;
   database.exec("BEGIN ISOLATION LEVEL READ COMMITTED");
-  for (; shape.has_pack && read_bytes(chunk, kFeedSize); chunk.clear())
-    database.exec("SELECT branchly_feed($1, $2)", {repo, db::Bytea{chunk}});
-  const auto report = database.value("SELECT branchly_receive_pack($1, $2)", {repo, db::Bytea{chunk}});
+  PackEnd end(shape.format);
+  for (bool has_more = shape.has_pack; has_more;) {
+    const Bytes bytes = read_some();
+    chunk += bytes;
+    has_more = !bytes.empty() && !end.is_reached_by(bytes);
+    if (chunk.size() < kFeedSize) continue;
+    database.exec(extension.select("branchly_feed($1, $2)"), {repo, db::Bytea{chunk}});
+    chunk.clear();
+  }
+  const auto report =
+      database.value(extension.select("branchly_receive_pack($1, $2)"), {repo, db::Bytea{chunk}});
   database.exec("COMMIT");
   send(report.value_or(""));
 }
@@ -111,8 +125,9 @@ void connect_service(const Address& address, Bytes service) {
   const bool fetching = service == "git-upload-pack";
   if (!fetching && service != "git-receive-pack") fail_invalid("unsupported service " + in_quotes(service));
   db::Connection database(address.conninfo, "git-remote-branchly");
-  advertise(database, address.repo, service, fetching ? db::Parameter(kVersion2) : nullptr);
-  (fetching ? serve_fetch : serve_push)(database, address.repo);
+  const db::Extension extension(database);
+  advertise(database, extension, address.repo, service, fetching ? db::Parameter(kVersion2) : nullptr);
+  (fetching ? serve_fetch : serve_push)(database, extension, address.repo);
 }
 
 int run(int argc, char** argv) {

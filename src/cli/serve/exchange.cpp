@@ -1,5 +1,6 @@
 #include "cli/serve/exchange.hpp"
 
+#include "cli/serve/in_band.hpp"
 #include "cli/serve/listener.hpp"
 #include "cli/serve/refusal.hpp"
 
@@ -83,13 +84,14 @@ Answer Exchange::advertise(const GitRequest& request) {
 
 Answer Exchange::fetch(const GitRequest& request) {
   auto transaction = Transaction::for_reading(gateway_, request, gone_);
+  const std::string body = body_->read(SIZE_MAX);
   // In the select list, each row is sent as it is made.
   transaction->start(gateway_.select("branchly_upload_pack($1, $2, $3)"),
-                     {request.repo(), db::Bytea{body_->read(SIZE_MAX)}, request.protocol});
+                     {request.repo(), db::Bytea{body}, request.protocol});
   // An error before the first row can still be told by the status.
   if (const auto first = transaction->next()) {
-    return {content_type(request), "",
-            std::make_unique<Relay>(gateway_, std::move(transaction), (*first)[0])};
+    return {content_type(request), "", std::make_unique<Relay>(gateway_, std::move(transaction), (*first)[0]),
+            asks_for_side_band(body)};
   }
   transaction.commit();
   return {content_type(request), ""};
@@ -98,15 +100,22 @@ Answer Exchange::fetch(const GitRequest& request) {
 Answer Exchange::push(const GitRequest& request) {
   Transaction transaction(gateway_, request, gone_);
   std::string chunk = body_->read(kFeedSize);
+  const bool has_side_band = asks_for_side_band(chunk);
   for (; chunk.size() == kFeedSize; chunk = body_->read(kFeedSize)) {
     if (gone_()) throw db::Abandoned();
     transaction->exec(gateway_.select("branchly_feed($1, $2)"), {request.repo(), db::Bytea{chunk}});
   }
-  auto report = transaction->value(gateway_.select("branchly_receive_pack($1, $2)"),
-                                   {request.repo(), db::Bytea{chunk}});
+  transaction->start(gateway_.select("branchly_receive_pack($1, $2)"), {request.repo(), db::Bytea{chunk}});
+  // Once a keep-alive has gone out, the status can no longer tell of a failure.
+  if (has_side_band && !transaction->answers_within(kKeepAliveMilliseconds))
+    return {content_type(request), "",
+            std::make_unique<Relay>(gateway_, std::move(transaction), kKeepAlive, Relay::Kind::push_report),
+            true};
+  std::string report;
+  while (const auto row = transaction->next()) report = (*row)[0];
   if (gone_()) throw db::Abandoned();
   transaction.commit();
-  return {content_type(request), std::move(report).value_or("")};
+  return {content_type(request), std::move(report)};
 }
 
 }  // namespace branchly::cli::serve

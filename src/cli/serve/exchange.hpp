@@ -17,6 +17,8 @@ struct Answer {
   std::string content;
   // If set, the content comes from here.
   std::unique_ptr<Relay> relay{};
+  // Whether a failure of the relay can be told on a side band.
+  bool has_side_band = false;
 };
 
 // Each step may throw; current_refusal() says what to answer then.

@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "cli/db/extension.hpp"
 #include "cli/serve/pool.hpp"
 #include "cli/serve/replica.hpp"
 #include "cli/serve/serve.hpp"
@@ -16,7 +17,7 @@ struct Gateway {
 
   std::chrono::seconds timeout() const { return std::chrono::seconds(options.timeout_seconds); }
   // `SELECT` of a call to one of the extension's functions, wherever that is installed.
-  std::string select(Bytes call) const { return concat("SELECT ", schema, ".", call); }
+  std::string select(Bytes call) const { return extension->select(call); }
 
   const Options options;
   Pool pool;
@@ -24,8 +25,8 @@ struct Gateway {
   Pool health_pool;
   SpoolSpace spool_space;
   std::optional<Replica> replica;
-  // Both are quoted by the server, ready for a query.
-  std::string schema;
+  std::optional<db::Extension> extension;
+  // Quoted by the server, ready for a query.
   std::string auth_function;
 };
 

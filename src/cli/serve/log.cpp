@@ -4,12 +4,13 @@
 #include <cstdio>
 #include <ctime>
 
+#include "base/secrets.hpp"
 #include "base/text.hpp"
 
 namespace branchly::cli::serve {
 
 void log_line(Bytes text) {
-  std::string line = escape_text(trimmed(text));
+  std::string line = escape_text(without_secrets(trimmed(text)));
   std::ranges::replace_if(line, [](unsigned char c) { return c < ' ' || c == 0x7f; }, ' ');
   const std::time_t now = std::time(nullptr);
   std::tm parts{};

@@ -20,8 +20,10 @@ Refusal refusal_for(const db::SqlError& error) {
   const std::string cause = concat(code, ": ", error.what());
   if (error.connection_lost()) return {Status::unavailable, "the database is not available", cause};
   if (code == "25006") return {Status::forbidden, "the database is read-only", cause};
-  // A deadlock, a lack of resources, or a time-out.
-  if (code.starts_with("40") || code.starts_with("53") || code == "55P03" || code == "57014") {
+  if (code == "0A000") return {Status::internal_error, told, cause};
+  if (code == "XX001")
+    return {Status::internal_error, "the repository is damaged; the gateway's log has the cause", cause};
+  if (error.is_passing()) {
     return {Status::unavailable, "the database could not finish the request; try again", cause};
   }
   return {Status::internal_error, kSeeTheLog, cause};

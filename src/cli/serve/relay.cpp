@@ -1,14 +1,15 @@
 #include "cli/serve/relay.hpp"
 
+#include "cli/serve/in_band.hpp"
 #include "cli/serve/refusal.hpp"
 
 namespace branchly::cli::serve {
 
-Relay::Relay(Gateway& gateway, Transaction transaction, Bytes first)
+Relay::Relay(Gateway& gateway, Transaction transaction, Bytes first, Kind kind)
     : spool_(gateway.spool_space), grace_(gateway.timeout()) {
   spool_.append(first);
   transaction->watch([this] { return unwanted_.load(); });
-  thread_ = std::thread(&Relay::pump, this, std::move(transaction));
+  thread_ = std::thread(&Relay::pump, this, std::move(transaction), kind);
 }
 
 Relay::~Relay() {
@@ -28,11 +29,26 @@ size_t Relay::read(char* to, size_t most, const Gone& gone) {
   return count;
 }
 
-void Relay::pump(Transaction transaction) {
+void Relay::relay_report(Transaction& transaction) {
+  const auto await_answer = [&] {
+    while (!transaction->answers_within(kKeepAliveMilliseconds)) put(kKeepAlive, transaction);
+  };
+  std::string report;
+  for (await_answer(); const auto row = transaction->next(); await_answer()) report = (*row)[0];
+  if (unwanted_) throw db::Abandoned();
+  transaction.commit();
+  put(report, transaction);
+}
+
+void Relay::pump(Transaction transaction, Kind kind) {
   std::exception_ptr failure;
   try {
-    while (const auto row = transaction->next()) put((*row)[0], transaction);
-    transaction.commit();
+    if (kind == Kind::push_report) {
+      relay_report(transaction);
+    } else {
+      while (const auto row = transaction->next()) put((*row)[0], transaction);
+      transaction.commit();
+    }
   } catch (const std::exception&) {
     failure = std::current_exception();
   }

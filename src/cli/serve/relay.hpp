@@ -12,12 +12,20 @@
 
 namespace branchly::cli::serve {
 
+inline constexpr int kKeepAliveMilliseconds = 1000;
+
 // A thread of its own reads the rows at the database's pace and then commits, so a slow client costs spool
 // space and no connection. Destroying it cancels the query.
 class Relay {
  public:
-  // `transaction` has a query under way, of which `first` has been read.
-  Relay(Gateway& gateway, Transaction transaction, Bytes first);
+  enum class Kind : uint8_t {
+    pack,
+    // Its one row is held back until the commit, and keep-alives go out meanwhile.
+    push_report,
+  };
+
+  // `transaction` has a query under way. `first` is sent ahead of its further rows.
+  Relay(Gateway& gateway, Transaction transaction, Bytes first, Kind kind = Kind::pack);
   Relay(const Relay&) = delete;
   Relay& operator=(const Relay&) = delete;
   ~Relay();
@@ -26,7 +34,8 @@ class Relay {
   size_t read(char* to, size_t most, const Gone& gone);
 
  private:
-  void pump(Transaction transaction);
+  void pump(Transaction transaction, Kind kind);
+  void relay_report(Transaction& transaction);
   void put(Bytes bytes, const Transaction& transaction);
 
   std::mutex mutex_;

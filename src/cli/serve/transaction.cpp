@@ -15,6 +15,19 @@ constexpr const char* kForgetSession =
     "; RESET SESSION AUTHORIZATION; RESET ROLE; RESET ALL; SET client_encoding = 'UTF8'; CLOSE ALL"
     "; DISCARD TEMP; DISCARD SEQUENCES; SELECT pg_catalog.pg_advisory_unlock_all()";
 
+// The function's own errors may quote the password, and the server would log them. So only their code leaves
+// this block.
+constexpr const char* kAskAuthFunction = R"(DO $$
+DECLARE
+  given pg_catalog.text[] := pg_catalog.current_setting('branchly_gateway.exchange');
+  permission pg_catalog.text;
+BEGIN
+  EXECUTE pg_catalog.format('SELECT %s($1, $2, $3)', given[1]) INTO permission USING given[2], given[3], given[4];
+  PERFORM pg_catalog.set_config('branchly_gateway.exchange', coalesce('=' OPERATOR(pg_catalog.||) permission, ''), true);
+EXCEPTION WHEN OTHERS OR assert_failure THEN
+  RAISE 'the authentication function raised %', SQLSTATE USING ERRCODE = SQLSTATE;
+END $$)";
+
 constexpr const char* kBadCredentials = "the credentials are wrong, expired or revoked";
 constexpr const char* kNoCredentials = "credentials are required";
 
@@ -93,20 +106,31 @@ void Transaction::ask_auth_function(const Gateway& gateway, const GitRequest& re
   const char* turned_away = password ? kBadCredentials : kNoCredentials;
   std::optional<std::string> permission;
   try {
-    permission = lease_->value(concat("SELECT ", gateway.auth_function, "($1::text, $2::text, $3::text)"),
-                               {username, password, request.repo()});
+    lease_->exec(
+        "SELECT FROM pg_catalog.set_config('branchly_gateway.exchange', ARRAY[$1::text, $2::text, $3::text, "
+        "$4::text]::text, true)",
+        {gateway.auth_function, username, password, request.repo()});
+    lease_->exec(kAskAuthFunction);
+    const std::string answer =
+        lease_->value("SELECT pg_catalog.current_setting('branchly_gateway.exchange')").value_or("");
+    if (!answer.empty()) permission = answer.substr(1);
   } catch (const db::SqlError& error) {
-    // On a 401 Git erases the stored password, which an outage is no reason for.
-    if (error.connection_lost()) throw;
-    throw Refusal(Status::unauthorized, turned_away,
-                  concat("the authentication function raised ", error.sqlstate, ": ", error.what()));
+    const std::string cause = "the authentication function raised " + error.sqlstate;
+    // On a 401 Git erases the stored password. That takes a verdict: a RAISE, a value that does not parse, or
+    // an error of the authorization classes. An outage or a broken function is none.
+    const std::string kind = error.sqlstate.substr(0, 2);
+    for (const Bytes trouble :
+         {"08", "25", "38", "39", "3F", "40", "42", "53", "54", "55", "57", "58", "F0", "HV", "XX"}) {
+      if (kind == trouble && error.sqlstate != "42501")
+        throw Refusal(Status::unavailable, "the credentials could not be checked; try again", cause);
+    }
+    throw Refusal(Status::unauthorized, turned_away, cause);
   }
   if (!permission) throw Refusal(Status::unauthorized, turned_away);
   if (permission == "write" || permission == "admin") return;
   if (permission != "read") {
     throw Refusal(Status::unauthorized, turned_away,
-                  concat("the authentication function returned ", in_quotes(*permission),
-                         ", not read, write or admin"));
+                  "the authentication function returned neither read, write nor admin");
   }
   if (request.service == Service::upload_pack) return;
   // Git asks for a password only after a 401.

@@ -4,6 +4,7 @@
 #include <poll.h>
 
 #include "base/error.hpp"
+#include "cli/serve/in_band.hpp"
 #include "cli/serve/log.hpp"
 
 namespace branchly::cli::serve {
@@ -68,7 +69,8 @@ bool Visit::begin() {
   } catch (const std::exception&) {
     refusal_ = current_refusal();
     // An answer now spares the client its upload, but ends the connection. Every clone starts with a 401.
-    if (header("Transfer-Encoding") || header("Content-Length")) return refuse();
+    // But a client that is told 200 goes on sending.
+    if ((header("Transfer-Encoding") || header("Content-Length")) && !is_told_in_band()) return refuse();
   }
   server_.deadlines_.impose(socket_);
   return true;
@@ -106,8 +108,22 @@ bool Visit::finish() {
               answer_.content_type);
 }
 
+bool Visit::is_told_in_band() const {
+  // On a 401 Git asks for a password. Other clients go by the status.
+  return refusal_ && refusal_->status != Status::unauthorized && method_ == "POST" &&
+         (path_.ends_with("/git-upload-pack") || path_.ends_with("/git-receive-pack")) &&
+         lookup(connection_, MHD_HEADER_KIND)("User-Agent").value_or("").starts_with("git/");
+}
+
 bool Visit::refuse() {
   if (!refusal_ || refusal_->status == Status::client_left) return false;
+  if (is_told_in_band()) {
+    const std::string service = path_.substr(path_.rfind('/') + 1);
+    answer_.content = (service == "git-upload-pack" ? error_packet : error_band)(refusal_->message);
+    sent_ = answer_.content.size();
+    return send(Status::ok, response_borrowing(answer_.content),
+                concat("application/x-", service, "-result"));
+  }
   const Status status = refusal_->status;
   answer_.content = refusal_->message + '\n';
   sent_ = answer_.content.size();
@@ -136,15 +152,24 @@ bool Visit::send(Status status, MHD_Response* response, const std::string& conte
 
 ssize_t Visit::read_relay(void* visit, uint64_t /*position*/, char* to, size_t most) {
   Visit& self = *static_cast<Visit*>(visit);
+  if (self.last_words_) {
+    const size_t count = self.last_words_->copy(to, most);
+    self.last_words_->erase(0, count);
+    return count == 0 ? MHD_CONTENT_READER_END_OF_STREAM : static_cast<ssize_t>(count);
+  }
   try {
     const PausedTimeout paused(self.connection_, self.server_.gateway_);
     const size_t count = self.answer_.relay->read(to, most, [&] { return self.gone(); });
     self.sent_ += count;
     return count == 0 ? MHD_CONTENT_READER_END_OF_STREAM : static_cast<ssize_t>(count);
   } catch (const std::exception&) {
-    // The status has been sent. A body without its last chunk tells the client that it is incomplete.
+    // The status has been sent. Failing a side band, a body without its last chunk tells the client that it
+    // is incomplete.
     self.refusal_ = current_refusal();
-    return MHD_CONTENT_READER_END_WITH_ERROR;
+    if (!self.answer_.has_side_band || self.refusal_->status == Status::client_left)
+      return MHD_CONTENT_READER_END_WITH_ERROR;
+    self.last_words_ = error_band(self.refusal_->message);
+    return read_relay(visit, 0, to, most);
   }
 }
 

@@ -33,6 +33,7 @@ class Visit {
 
  private:
   bool gone() const;
+  bool is_told_in_band() const;
   bool refuse();
   bool send(Status status, MHD_Response* response, const std::string& content_type);
   static ssize_t read_relay(void* visit, uint64_t position, char* to, size_t most);
@@ -46,6 +47,8 @@ class Visit {
   std::optional<Exchange> exchange_;
   std::optional<Refusal> refusal_;
   Answer answer_;
+  // What is left to send of a relay that has failed.
+  std::optional<std::string> last_words_;
   uint64_t received_ = 0;
   uint64_t sent_ = 0;
 };

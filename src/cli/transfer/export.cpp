@@ -10,6 +10,7 @@
 
 #include "base/error.hpp"
 #include "cli/db/connection.hpp"
+#include "cli/db/extension.hpp"
 #include "cli/transfer/commands.hpp"
 #include "cli/transfer/progress.hpp"
 
@@ -101,11 +102,12 @@ class Output {
 int run_export(const ExportOptions& options) {
   Output output(options.file);
   db::Connection database(options.db);
+  const db::Extension extension(database);
   Progress progress;
   progress.begin("Exporting");
   uint64_t size = 0;
   // In FROM, the server would gather the whole bundle before sending any of it.
-  database.stream("SELECT branchly_bundle_stream($1)", {options.repo}, [&](const db::Row& row) {
+  database.stream(extension.select("branchly_bundle_stream($1)"), {options.repo}, [&](const db::Row& row) {
     output.write(row[0]);
     size += row[0].size();
     progress.advance(0, row[0].size());

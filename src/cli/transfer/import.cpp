@@ -5,6 +5,7 @@
 #include "base/error.hpp"
 #include "base/object_id.hpp"
 #include "cli/db/connection.hpp"
+#include "cli/db/extension.hpp"
 #include "cli/transfer/commands.hpp"
 #include "cli/transfer/input.hpp"
 #include "cli/transfer/progress.hpp"
@@ -25,15 +26,17 @@ void check_start(const Input& input, Bytes start) {
   if (start.starts_with("SVN-fs-dump")) refuse("a Subversion dump", "Convert it with svn-all-fast-export.");
 }
 
-void create_if_absent(db::Connection& database, const ImportOptions& options, const Input& input) {
+void create_if_absent(db::Connection& database, const db::Extension& extension, const ImportOptions& options,
+                      const Input& input) {
   database.exec("SAVEPOINT probe");
   try {
-    database.exec("SELECT branchly_feed($1, '')", {options.repo});
+    database.exec(extension.select("branchly_feed($1, '')"), {options.repo});
   } catch (const db::SqlError& error) {
     if (error.sqlstate != sqlstate(ErrorCode::not_found)) throw;
     database.exec("ROLLBACK TO probe");
     database.exec(
-        "SELECT branchly_create_repo($1, initial_commit => false, object_format => $2, default_branch => $3)",
+        extension.select(
+            "branchly_create_repo($1, initial_commit => false, object_format => $2, default_branch => $3)"),
         {options.repo, options.object_format, input.head()});
   }
   database.exec("RELEASE probe");
@@ -60,14 +63,15 @@ int run_import(const ImportOptions& options) {
 
   Progress progress;
   db::Connection database(options.db);
+  const db::Extension extension(database);
   database.exec("BEGIN ISOLATION LEVEL READ COMMITTED");
   // So that the server gives up a long import as soon as this program is stopped.
   database.exec("SET LOCAL client_connection_check_interval = 1000");
-  create_if_absent(database, options, input);
+  create_if_absent(database, extension, options, input);
 
   progress.begin("Sending", input.size());
   for (; !chunk.empty(); chunk = input.read()) {
-    database.exec("SELECT branchly_feed($1, $2, fast_import => $3)",
+    database.exec(extension.select("branchly_feed($1, $2, fast_import => $3)"),
                   {options.repo, db::Bytea{chunk}, is_bundle ? "false" : "true"});
     progress.advance(chunk.size(), chunk.size());
   }
@@ -82,9 +86,10 @@ int run_import(const ImportOptions& options) {
     db::Parameters values = {options.repo, options.force ? "true" : "false"};
     const bool names_format = !is_bundle && options.object_format;
     if (names_format) values.emplace_back(options.object_format);
-    refs = database.value(concat("SELECT ", is_bundle ? "branchly_unbundle" : "branchly_fast_import",
-                                 "($1, '', $2", names_format ? ", object_format => $3" : "", ")::text"),
-                          values);
+    refs = database.value(
+        extension.select(concat(is_bundle ? "branchly_unbundle" : "branchly_fast_import", "($1, '', $2",
+                                names_format ? ", object_format => $3" : "", ")::text")),
+        values);
   } catch (db::SqlError& error) {
     if (error.sqlstate == sqlstate(ErrorCode::stale_ref)) error.hint = "Pass --force to overwrite it.";
     throw;

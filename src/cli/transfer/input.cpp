@@ -5,10 +5,12 @@
 #include <system_error>
 
 #include "base/error.hpp"
+#include "base/secrets.hpp"
 
 namespace branchly::cli::transfer {
 
-Input::Input(const std::string& path) : name_(path == "-" ? "standard input" : in_quotes(path)) {
+Input::Input(const std::string& path)
+    : name_(path == "-" ? "standard input" : in_quotes(without_secrets(path))) {
   struct stat status{};
   if (path != "-" && stat(path.c_str(), &status) == 0 && S_ISDIR(status.st_mode)) {
     bundle_folder(path);
