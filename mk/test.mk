@@ -43,4 +43,4 @@ integration: stage build/integration-tests
 # The integration tests kill a few processes; this kills many.
 .PHONY: crash-test
 crash-test: stage build/integration-tests
-	@KILLS=$(or $(KILLS),100) FILTER=Crash.AKill TIMEOUT=3600 V=1 scripts/test integration
+	@KILLS=$(or $(KILLS),100) FILTER=Crash.AKill TIMEOUT=7200 V=1 scripts/test integration

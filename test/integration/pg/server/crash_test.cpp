@@ -127,7 +127,7 @@ class Crash : public testing::Test {
     db.exec("SELECT branchly_delete_repo('t/r', true), branchly_create_repo('t/r')");
   }
 
-  Cluster cluster{{"branchly.auto_gc=off"}};
+  Cluster cluster{{"branchly.auto_gc=off", "fsync=on"}};
   const std::string conninfo = cluster.server().conninfo();
   Connection db{conninfo};
   GitRepo local;

@@ -183,4 +183,66 @@ TEST_F(Hostile, TwoOfTheLargestObjectsAreTakenIn256Megabytes) {
   });
 }
 
+TEST_F(Hostile, PushOptionsAndCommandsWithoutEnd) {
+  const std::string command = concat(std::string(64, '0'), " ", std::string(64, '0'), " refs/heads/x");
+  const std::string first = pkt_line(concat(command, Bytes("\0", 1), "report-status push-options"));
+  for (const auto& [start, piece] :
+       {std::pair(first + "0000", pkt_line("x")), std::pair(first, pkt_line(command))}) {
+    within(256, "push", [&, start = start, piece = piece](Connection& connection) {
+      EXPECT_EQ(
+          connection.sqlstate(
+              "SELECT branchly_receive_pack('t/r', $1::bytea || repeat($2, 40000000 / length($2))::bytea)",
+              Bytea{start}, piece),
+          "54000");
+    });
+  }
+}
+
+TEST_F(Hostile, AZipWhoseDirectoryAloneIsTooLarge) {
+  HandmadePack pack(kFormat);
+  ObjectId tree = add_nest(pack, 4, 12);
+  for (int level = 0; level < 15; ++level)
+    tree = pack.add(ObjectType::tree, tree_entry("40000", std::string(2000, 'x'), tree));
+  const std::string commit = pack.add_commit(tree).hex();
+  db.exec("SELECT branchly_unpack('t/r', $1)", Bytea{pack.bytes()});
+  Connection connection = db.connect();
+  EXPECT_EQ(connection.sqlstate("SELECT length(branchly_archive('t/r', $1, format => 'zip'))", commit),
+            "54000");
+  EXPECT_LT(megabytes_of(connection, "VmHWM"), 1200);
+}
+
+// OBJECTS=4096000 is the most that the default limits allow in one pack.
+TEST_F(Hostile, ThePushWithTheMostObjectsIsTakenIn256Megabytes) {
+  const char* wanted = std::getenv("OBJECTS");
+  const int objects = wanted != nullptr ? std::stoi(wanted) : 900'000;
+  for (const bool commits_only : {false, true}) {
+    HandmadePack pack(kFormat);
+    ObjectId tree = empty_tree_id(kFormat);
+    std::string parent;
+    std::string content;
+    for (int n = 0; n + (commits_only ? 1 : 3) <= objects / (wanted == nullptr && commits_only ? 3 : 1);
+         n += commits_only ? 1 : 3) {
+      if (!commits_only)
+        tree = pack.add(ObjectType::tree,
+                        tree_entry("100644", "a", pack.add(ObjectType::blob, std::to_string(n))));
+      content = concat("tree ", tree.hex(), "\n", parent);
+      parent = "parent " + pack.add(ObjectType::commit, content).hex() + "\n";
+    }
+    const std::string request =
+        create_command(commits_only ? "refs/heads/b" : "refs/heads/a", parent.substr(7, 64)) + pack.bytes();
+    Connection connection = db.connect();
+    connection.exec("SET branchly.auto_gc = off; BEGIN");
+    for (size_t at = 0; at < request.size(); at += kMegabyte)
+      connection.exec("SELECT branchly_feed('t/r', $1)", Bytea{Bytes(request).substr(at, kMegabyte)});
+    auto report = std::async([&] { return connection.value("SELECT branchly_receive_pack('t/r', '')"); });
+    double peak = 0;
+    while (report.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready)
+      peak = std::max(peak, megabytes_of(connection, "RssAnon"));
+    EXPECT_NE(report.get().find("ok refs/"), std::string::npos);
+    std::cout << (commits_only ? "commits alone: " : "commits, trees and blobs: ")
+              << request.size() / kMegabyte << " MB sent, " << peak << " MB held\n";
+    EXPECT_LT(peak, 256);
+  }
+}
+
 }  // namespace branchly::test::limits_test
