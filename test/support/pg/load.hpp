@@ -73,7 +73,10 @@ inline GitRepo sound_copy(Connection& connection) {
 }
 
 // A figure in megabytes from the kernel's account of the backend, such as "RssAnon" or "VmPeak".
+// Under a sanitizer it is 0, since the figure would be the sanitizer's.
 inline double megabytes_of(const Connection& connection, const std::string& field) {
+  if (std::getenv("BRANCHLY_SANITIZER") != nullptr) return 0;
+
   const std::string status =
       output_of({"cat", "/proc/" + std::to_string(connection.backend_pid()) + "/status"});
   return std::stod(status.substr(status.find(field + ":") + field.size() + 1)) / 1024;

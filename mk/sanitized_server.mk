@@ -1,0 +1,24 @@
+# The integration tests, with the extension under ASan and UBSan inside an ordinary server. The sanitizer sees all
+# that C++ allocates, and PostgreSQL's memory by whole blocks.
+
+CXX_preloaded = $(CXX)
+FLAGS_preloaded = -O1 -g1 -fPIC -fvisibility=hidden -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS $(SANITIZERS) -Wno-error
+$(eval $(call flavour,preloaded))
+
+PRELOADED_OBJECTS := $(patsubst build/release/%,build/preloaded/%,$(LIBRARY_OBJECTS))
+$(filter build/preloaded/src/pg/% build/preloaded/src/api/%,$(PRELOADED_OBJECTS)): \
+  private OBJECT_FLAGS += $(PG_INCLUDES) -fno-strict-aliasing -fwrapv
+$(eval $(call precompile,preloaded,standard_headers,$(PRELOADED_OBJECTS)))
+
+build/preloaded/branchly$(DLSUFFIX): $(PRELOADED_OBJECTS) $(LIBRARY).list
+	$(call step,LINK) $(CXX) -shared $(SANITIZERS) $(PRELOADED_OBJECTS) $(ENGINE_LIBS) -o $@
+
+# The sanitizer must be loaded first, and the C++ library in time for it to see exceptions.
+PRELOAD = $(foreach name,libasan.so libstdc++.so,$(shell $(CXX) -print-file-name=$(name)))
+
+.PHONY: integration-sanitized
+integration-sanitized: stage build/integration-tests build/preloaded/branchly$(DLSUFFIX)
+	@rm -rf build/preloaded/stage && cp -a build/stage build/preloaded/stage
+	@cp build/preloaded/branchly$(DLSUFFIX) 'build/preloaded/stage$(pkglibdir)/'
+	@BRANCHLY_STAGE=$(abspath build/preloaded/stage) BRANCHLY_SANITIZER='$(PRELOAD)' TIMEOUT=$(or $(TIMEOUT),900) \
+	  scripts/test integration
