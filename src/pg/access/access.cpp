@@ -42,16 +42,14 @@ bool has_only_our_policies(const RowSecurityDesc* security) {
 
 // With only our own policies on the table, a query would just repeat caller_may, at many times the cost.
 bool passes_row_security(View& view, const RepoRecord& repo, Oid role) {
-  {
-    const Table repos("repos", Table::Use::read);
-    const Oid table = RelationGetRelid(repos.relation());
-    if (has_only_our_policies(repos.relation()->rd_rsdesc) &&
-        guarded([&] { return pg_class_aclcheck(table, role, ACL_SELECT); }) == ACLCHECK_OK)
-      return true;
-  }
+  Table repos("repos", Table::Use::read);
+  const Oid table = RelationGetRelid(repos.relation());
+  if (has_only_our_policies(repos.relation()->rd_rsdesc) &&
+      guarded([&] { return pg_class_aclcheck(table, role, ACL_SELECT); }) == ACLCHECK_OK)
+    return true;
   const ActingAs acting(role);
   return query_is_true("SELECT true FROM branchly.repos WHERE id OPERATOR(pg_catalog.=) $1",
-                       {{UUIDOID, Cell::key(repo.settings.key)}}, view.snapshot());
+                       {{UUIDOID, Cell::key(repo.settings.key)}}, repos.snapshot_to_read(view.snapshot()));
 }
 
 [[noreturn]] void fail_denied(Bytes subject, Access wanted) {

@@ -45,6 +45,8 @@ class Table {
   int columns() const;
   // Whether a write may run the application's code, and so goes as a statement.
   bool needs_statements() const;
+  // A table that took another's place while we waited has rows that are newer than our snapshots.
+  SnapshotData* snapshot_to_read(SnapshotData* wanted);
 
  private:
   friend class Scan;
@@ -52,8 +54,7 @@ class Table {
   // Throws `unsupported` unless the column is there, and can hold such a value.
   void check_column(int column, const Cell& cell) const;
   void prepare_to_write();
-  // A table that took another's place while we waited has rows that are newer than our snapshots.
-  SnapshotData* snapshot_to_read(SnapshotData* wanted);
+
   // These two are for a row that is locked. update returns the place of the new version, if it is known.
   ItemPointerData update(TupleTableSlot* row, SnapshotData* snapshot, Changes changes);
   void remove(TupleTableSlot* row);
