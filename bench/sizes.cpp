@@ -79,7 +79,7 @@ void measure_sizes(Report& report, const Subject& subject) {
               1.3,
               {},
               Figure::Unit::bytes});
-  report.add({"The same with plain VACUUM, which keeps free space for reuse",
+  report.add({"Tables and indexes after 20,000 commits, gc and plain VACUUM",
               "git gc",
               reusable,
               objects_directory_size(copy),

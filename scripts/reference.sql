@@ -92,6 +92,7 @@ FROM pg_settings WHERE name LIKE 'branchly.%' ORDER BY name COLLATE "C";
 \qecho '| `VC001` | The ref is not where the caller expected |'
 \qecho '| `VC002` | Merge conflict |'
 \qecho '| `VC003` | Refused by a ref rule or a hook, or the repository is archived |'
+\qecho '| `24000` | A cursor over a pack or an archive outlived the savepoint in which it began |'
 \qecho '| `XX001` | Stored data is damaged |'
 \qecho
 \qecho 'PostgreSQL''s own errors keep their codes. [Transactions](transactions.md) says which to retry.'

@@ -1,10 +1,12 @@
 // Objects, and the names and text inside them.
 #include "base/charset.hpp"
+#include "base/secrets.hpp"
 #include "base/text.hpp"
 #include "base/trace_context.hpp"
 #include "git/object/check.hpp"
 #include "git/object/commit.hpp"
 #include "git/object/path.hpp"
+#include "git/object/strict.hpp"
 #include "git/object/tag_headers.hpp"
 #include "repo/naming/ref_name.hpp"
 #include "repo/refs/rules.hpp"
@@ -24,6 +26,7 @@ bool object(ObjectFormat format, ObjectType type, Bytes content) {
   std::vector<ObjectId> links;
   for_each_link(format, type, content, [&](const ObjectId& id, ObjectType) { links.push_back(id); });
   require(links == checked, "the check sees every link");
+  strict_problem(format, type, content);
   if (type == ObjectType::commit) {
     const CommitView commit = parse_commit(content, format);
     require(commit.tree == commit_tree(content, format), "both readers find the same tree");
@@ -65,6 +68,12 @@ bool names(Bytes text) {
   from_hex(text);
   parse_traceparent(text);
   parse_topic_name(text);
+  gitmodules_problem(text);
+  gitattributes_problem(text);
+  tidied_message(text);
+  without_signature(text);
+  without_secrets(text);
+
   require(matches_pattern(text, text), "a pattern matches its own text");
   accepts([&] { matches_pattern(full_ref_pattern(text), "refs/heads/release/1"); });
   accepts([&] { RefName::branch(text); });

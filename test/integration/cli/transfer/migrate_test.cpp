@@ -14,7 +14,7 @@ using testing::IsEmpty;
 Row contents(Database& db) {
   Row all;
   for (const std::string& table : db.column("SELECT tablename FROM pg_tables WHERE schemaname = 'branchly' "
-                                            "AND tablename <> 'changes' ORDER BY 1")) {
+                                            "AND tablename NOT IN ('changes', 'deleted_repos') ORDER BY 1")) {
     for (const std::string& row : db.column("SELECT md5(t::text) FROM branchly." + table + " t ORDER BY 1"))
       all.push_back(concat(table, " ", row));
   }

@@ -20,6 +20,7 @@ struct Copies : testing::TestWithParam<bool> {
       SELECT branchly_protect('acme/site', 'main', roles => '{leaver,old_name}'))");
     orphan = token_of("leaver");
     token = token_of("old_name");
+    from.exec("CREATE ROLE second; SELECT branchly_grant('second', 'acme', 'read'); DROP ROLE second");
     from.exec("DROP ROLE leaver; ALTER ROLE old_name RENAME TO member");
     from.exec("DO $$ BEGIN FOR n IN 1..300 LOOP PERFORM txid_current(); COMMIT; END LOOP; END $$");
     to.exec("CREATE ROLE stranger LOGIN; CREATE ROLE outsider LOGIN; CREATE ROLE member LOGIN");

@@ -122,7 +122,7 @@ TEST_F(Leaks, AShadowingSearchPathChangesNothing) {
     CREATE FUNCTION trap.unnest(branchly.repos[]) RETURNS TABLE (name text) AS $$ SELECT 'other' $$ LANGUAGE sql;
     CREATE TEMP TABLE open_repos AS SELECT 'site' AS name;
     CREATE TEMP TABLE policies (LIKE branchly.policies);
-    CREATE TEMP TABLE grants (LIKE branchly.grants);
+    CREATE TEMP TABLE grants (tenant text, repo_id uuid, role regrole, permission text);
     INSERT INTO grants VALUES ('', '00000000-0000-0000-0000-000000000000', current_user::regrole, 'admin');
     SET search_path = pg_temp, trap, public, pg_catalog)");
   EXPECT_EQ(user.column("SELECT repo FROM branchly_repos()"), Row{"acme/other"});

@@ -21,9 +21,11 @@ struct Planning : Tenants {
     const std::string sql = db.value("SELECT replace($1, '%s', $2)", query, guess);
     connection.exec("SET enable_seqscan = off; SET jit = off; BEGIN");
     Row seen = connection.column("EXPLAIN (ANALYZE, TIMING off, SUMMARY off) " + sql);
-    seen.push_back(connection.value(
-        "SELECT array_agg((seq_scan, seq_tup_read, idx_scan, idx_tup_fetch) ORDER BY relname)"
-        " FROM pg_stat_xact_user_tables WHERE schemaname = 'branchly'"));
+    // But for the grants that a check of access reads: see docs/security.md.
+    seen.push_back(
+        connection.value("SELECT array_agg((seq_scan, seq_tup_read, idx_scan, CASE WHEN relname <> 'grants' "
+                         "THEN idx_tup_fetch END) ORDER BY relname)"
+                         " FROM pg_stat_xact_user_tables WHERE schemaname = 'branchly'"));
     return db.value("SELECT replace($1, $2, '%s')", testing::PrintToString(seen), guess);
   }
 };
@@ -40,9 +42,10 @@ TEST_F(Planning, ARightGuessAtAHiddenRowLooksLikeAWrongOne) {
        "(tenant)",
        "acme", "acmf"},
       {"SELECT FROM branchly.quotas WHERE tenant = '%s'", "acme", "acmf"},
-      {"SELECT FROM branchly.quotas WHERE tenant = 'acme' AND max_bytes < %s", "2000000000", "1000000"},
+      {"SELECT FROM branchly.quotas WHERE tenant = 'acme' AND max_bytes < %s", "2000000000", "1234567"},
       {"SELECT FROM branchly.grants WHERE tenant = '%s'", "acme", "acmf"},
       {"SELECT FROM branchly.policies WHERE name = '%s'", "hidden", "hiddeo"}};
+
   for (const Row& guess : guesses) {
     EXPECT_EQ(observed(guess[0], guess[1]), observed(guess[0], guess[2])) << guess[0];
   }

@@ -22,7 +22,8 @@ struct Races : Catalog, testing::WithParamInterface<bool> {
       SELECT branchly_create_policy('old', 'true'), branchly_add_hook(scope, 'after_update', 'on_update') FROM unnest('{acme}'::text[]) scope;
       SELECT branchly_add_hook('acme/site', 'after_update', 'on_update');
       SELECT branchly_topic_create('acme/site', 'lower'), branchly_topic_create('acme/site', 'upper', '{main,side}');
-      SELECT branchly_commit('acme/site', 'Later', '{"later": "1"}'))");
+      SELECT branchly_commit('acme/site', 'Later', '{"later": "1"}');
+      SELECT branchly_topic_create('acme/site', 'fresh'))");
     db.exec("SELECT branchly_grant($1, 'acme', 'read'), branchly_add_administrator($2)", reader, reader);
     if (!GetParam()) return;
     db.exec(
@@ -72,6 +73,7 @@ struct Races : Catalog, testing::WithParamInterface<bool> {
                                    "SELECT branchly_alter_repo('acme/site', name => 'new')",
                                    "SELECT branchly_alter_repo('acme/site', fsck_objects => true)",
                                    "SELECT branchly_gc('acme/site', '0')",
+                                   "SELECT branchly_topic_export('acme/site', 'fresh', 'exported')",
                                    "SELECT branchly_set_quota('acme2/site', 1000000000)",
                                    "SELECT branchly_merge_tags('acme/site', 'tagged', 'draft')"};
     db.exec(

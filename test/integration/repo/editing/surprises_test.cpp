@@ -62,6 +62,7 @@ TEST_F(Surprises, ARuleForTagsCoversVersionedOnes) {
   EXPECT_EQ(state("versioned_tag", "'v1', force => true"), "VC003");
   EXPECT_EQ(state("delete_versioned_tag", "'v1'"), "VC003");
   EXPECT_EQ(state("update_ref", "'refs/heads/main', 'draft', 'main'"), "VC003");
+  edit("draft", "b");
   EXPECT_EQ(state("versioned_tag", "'v1', branch => 'draft'"), "VC003");
   for (const char* name : {"'v2'", "'other'", "'other', force => true"})
     EXPECT_EQ(state("versioned_tag", name), "00000");

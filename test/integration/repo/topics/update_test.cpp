@@ -90,7 +90,7 @@ TEST_F(Topics, AVersionSeenOnlyThroughADependencyThatDroppedItIsStillMerged) {
   EXPECT_EQ(read(run("update('top')"), "a"), "2\n");
   db.exec(
       "SELECT branchly_update_ref('t/r', $1, branchly_resolve('t/r', $1 || '^'), branchly_resolve('t/r', "
-      "$1))",
+      "$1), force => true)",
       kTips + a);
   EXPECT_EQ(read(run("update('top')"), "a"), "a\n");
   EXPECT_EQ(stale(), Row{});

@@ -130,7 +130,9 @@ bool add_change(Dice& dice, Edit& edit, Model& model) {
         file.first = dice() % 2 == 0 ? FileMode::symlink : FileMode::executable;
         (file.first == FileMode::symlink ? change.symlink : change.executable) = true;
       }
-      return true;
+      // A link must hold a path.
+      return file.first != FileMode::symlink || (!content.empty() && content.find('\0') == Bytes::npos &&
+                                                 (change.symlink || content.find('\n') == Bytes::npos));
   }
 }
 
