@@ -88,4 +88,24 @@ TEST_F(Surprises, APatchsRefsMoveBackOnlyByForce) {
   EXPECT_EQ(state("update_ref", rewind + ", force => true"), "00000");
 }
 
+TEST_F(Surprises, BadJsonIsReportedWithItsLine) {
+  db.exec(sql("commit", "'Break', jsonb_build_object('a.json', $1::text)"),
+          "{\n  \"a\": 1,\n  \"b: c\": nope\n}\n");
+  EXPECT_THAT(db.error(sql("read_json", "'a.json'")).message, HasSubstr("cannot be read as JSON: line 3: "));
+}
+
+// docs/merging.md lists this among the differences from Git.
+TEST_F(Surprises, ALinkInPlaceOfADirectoryOutlivesTheRenameAboveIt) {
+  edit("main", "old/sub/note");
+  call("branch", "'side'");
+  call("commit", R"('Rename', '[{"path": "new", "move_from": "old"}]', branch => 'side')");
+  call("commit",
+       R"('Link', '[{"path": "old/sub", "content": "elsewhere", "symlink": true}]', delete => '{old/sub}')");
+  call("merge", "'side', favor => 'markers'");
+  check_out();
+  git.git({"fsck", "--strict"});
+  EXPECT_THAT(git.git({"ls-tree", "-r", "HEAD"}),
+              HasSubstr("120000 blob " + git.git({"hash-object", "--stdin"}, "elsewhere")));
+}
+
 }  // namespace branchly::test::surprises_test
