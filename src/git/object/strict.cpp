@@ -3,6 +3,7 @@
 #include "base/interrupt.hpp"
 #include "base/text.hpp"
 #include "git/object/commit.hpp"
+#include "git/object/tree.hpp"
 
 namespace branchly {
 namespace {
