@@ -2,7 +2,8 @@
 # that C++ allocates, and PostgreSQL's memory by whole blocks.
 
 CXX_preloaded = $(CXX)
-FLAGS_preloaded = -O1 -g1 -fPIC -fvisibility=hidden -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS $(SANITIZERS) -Wno-error
+FLAGS_preloaded = -O1 -g1 -fPIC -fvisibility=hidden -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS $(SANITIZERS) \
+  -Wno-maybe-uninitialized
 $(eval $(call flavour,preloaded))
 
 PRELOADED_OBJECTS := $(patsubst build/release/%,build/preloaded/%,$(LIBRARY_OBJECTS))
