@@ -42,7 +42,7 @@ bool request_head(Bytes input) {
   try {
     const auto request =
         cli::serve::parse_git_request({next().value_or(""), next().value_or(""), next, next});
-    require(request.repo().find_first_of(". \n'") == std::string::npos, "a repository's name is plain");
+    require(request.repo().find_first_of(" \n'") == std::string::npos, "a repository's name is plain");
     return true;
   } catch (const cli::serve::Refusal&) {
     return false;

@@ -1,5 +1,6 @@
 #include "git/patch/binary_patch.hpp"
 
+#include <array>
 #include "base/interrupt.hpp"
 #include "git/pack/compression.hpp"
 #include "git/pack/delta.hpp"
@@ -8,10 +9,11 @@ namespace branchly {
 namespace {
 
 // Each line has a letter that counts its bytes, then five digits for each four of them.
+constexpr Bytes kDigits =
+    "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz!#$%&()*+-;<=>?@^_`{|}~";
+constexpr Bytes kCounts = kDigits.substr(10, 52);
+
 void append_base85_lines(std::string& to, Bytes data) {
-  constexpr Bytes kDigits =
-      "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz!#$%&()*+-;<=>?@^_`{|}~";
-  constexpr Bytes kCounts = kDigits.substr(10, 52);
   while (!data.empty()) {
     check_interrupts();
     char padded[kCounts.size()] = {};
@@ -47,6 +49,30 @@ void append_binary_patch(std::string& to, Bytes old_content, Bytes new_content) 
   to += "GIT binary patch\n";
   append_direction(to, old_content, new_content);
   append_direction(to, new_content, old_content);
+}
+
+bool decode_base85_line(Bytes line, std::string& to) {
+  static constexpr auto kValues = [] {
+    std::array<uint8_t, 256> values{};
+    values.fill(UINT8_MAX);
+    for (size_t i = 0; i < kDigits.size(); ++i)
+      values[static_cast<uint8_t>(kDigits[i])] = static_cast<uint8_t>(i);
+    return values;
+  }();
+  const size_t size = line.empty() ? 0 : kCounts.find(line.front()) + 1;
+  if (size == 0 || line.size() != 1 + (size + 3) / 4 * 5) return false;
+  const size_t end = to.size() + size;
+  for (line.remove_prefix(1); !line.empty(); line.remove_prefix(5)) {
+    uint64_t value = 0;
+    for (size_t i = 0; i < 5; ++i) {
+      if (kValues[byte_at(line, i)] == UINT8_MAX) return false;
+      value = value * kDigits.size() + kValues[byte_at(line, i)];
+    }
+    if (value > UINT32_MAX) return false;
+    append_big_endian<4>(to, value);
+  }
+  to.resize(end);
+  return true;
 }
 
 }  // namespace branchly
