@@ -10,9 +10,9 @@ $(call objects,release,$(COMPARE_SOURCES)) $(COMPARE_SUPPORT): private OBJECT_FL
 $(COMPARE_PROGRAMS): build/compare/%: build/release/test/compare/%.o $(COMPARE_SUPPORT) build/release/engine.a
 	$(call step,LINK) $(CXX) $(filter %.o,$^) $(filter %.a,$^) $(COMPARE_LIBS) $(ENGINE_LIBS) -o $@
 
-# This one goes through SQL. Integration tests run them all.
-build/compare/history_compare: build/release/test/support/pg/connection.o
-build/compare/history_compare: private COMPARE_LIBS := -lpq
+# These go through SQL. Integration tests run them all.
+build/compare/history_compare build/compare/apply_replay: build/release/test/support/pg/connection.o
+build/compare/history_compare build/compare/apply_replay: private COMPARE_LIBS := -lpq
 build/release/test/support/pg/connection.o: private OBJECT_FLAGS += -Itest -isystem $(includedir)
 build/integration-tests: | $(COMPARE_PROGRAMS)
 

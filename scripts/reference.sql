@@ -20,25 +20,28 @@ SELECT FROM branchly_repos() \g /dev/null
 CREATE TEMPORARY VIEW topics (place, title, guide, names) AS VALUES
   (1, 'Repositories', 'repositories.md', '.*_repo|repos|options'),
   (2, 'Forks', 'forks.md', 'fork'),
-  (3, 'Files and commits', 'files.md', 'commit|restore|write_blob|read|read_text|files|object|archive'),
-  (4, 'JSON', 'json.md', '.*json.*'),
-  (5, 'Branches and tags', 'refs.md', '.*branch(es)?|(delete_)?tags?|refs|update_ref|reflog|resolve'),
-  (6, 'History and search', 'history.md', 'log|get_commit|last_commits|merge_base|ahead_behind|grep'),
-  (7, 'Diffs', 'diff.md', 'diff.*|patch'),
-  (8, 'Blame', 'blame.md', 'blame'),
-  (9, 'Merging', 'merging.md', 'merge|conflicts|cherry_pick|revert|rebase'),
-  (10, 'Serving Git', 'git-access.md', 'advertise|(upload|receive)_pack|.*tokens?'),
-  (11, 'Importing', 'importing.md', 'unpack|unbundle|feed|fast_import'),
-  (12, 'Exporting', 'exporting.md', '(pack|bundle).*'),
-  (13, 'Rules and hooks', 'rules-and-hooks.md', '.*protect|rules|.*hooks?|push_options'),
-  (14, 'The change feed', 'change-feed.md', 'changes'),
-  (15, 'Files as rows', 'files-as-rows.md', 'changed_files'),
-  (16, 'Lineage', 'lineage.md', 'ref_metadata'),
-  (17, 'Versioned tags', 'versioned-tags.md', '.*tag.*'),
-  (18, 'Patch stacks', 'patch-stacks.md', 'topic.*'),
-  (19, 'Access', 'security.md', 'grant|revoke|.*_(administrator|policy)'),
-  (20, 'Maintenance', 'maintenance.md', 'gc|fsck|set_quota|usage'),
-  (21, 'Metrics', 'observability.md', 'metrics.*');
+  (3, 'Files and commits', 'files.md', 'commit|restore|write_(blob|text)|read|read_text|files|object|archive'),
+  (4, 'Patches', 'patches.md', 'apply'),
+  (5, 'JSON', 'json.md', '.*json.*'),
+  (6, 'Branches and tags', 'refs.md', '.*branch(es)?|(delete_)?tags?|refs|update_ref|reflog|resolve'),
+  (7, 'Notes', 'notes.md', '.*notes?'),
+  (8, 'History and search', 'history.md', 'log|get_commit|last_commits|merge_base|ahead_behind|grep'),
+  (9, 'Diffs', 'diff.md', 'diff.*|patch'),
+  (10, 'Blame', 'blame.md', 'blame'),
+  (11, 'Merging', 'merging.md', 'merge|preview|conflicts|cherry_pick|revert|rebase'),
+  (12, 'Serving Git', 'git-access.md', 'advertise|(upload|receive)_pack|.*tokens?'),
+  (13, 'Importing', 'importing.md', 'unpack|unbundle|feed|fast_import'),
+  (14, 'Exporting', 'exporting.md', '(pack|bundle).*'),
+  (15, 'Rules and hooks', 'rules-and-hooks.md', '.*protect|rules|.*hooks?|push_options'),
+  (16, 'The change feed', 'change-feed.md', 'changes'),
+  (17, 'Files as rows', 'files-as-rows.md', 'changed_files'),
+  (18, 'Foreign keys', 'foreign-keys.md', 'keep_commit'),
+  (19, 'Lineage', 'lineage.md', 'ref_metadata'),
+  (20, 'Versioned tags', 'versioned-tags.md', '.*tag.*'),
+  (21, 'Patch stacks', 'patch-stacks.md', 'topic.*'),
+  (22, 'Access', 'security.md', 'grant|revoke|.*_(administrator|policy)'),
+  (23, 'Maintenance', 'maintenance.md', 'gc|fsck|set_quota|usage'),
+  (24, 'Metrics', 'observability.md', 'metrics.*');
 CREATE TEMPORARY VIEW functions AS
 SELECT pg_proc.*, topic.*
 FROM pg_proc, LATERAL (SELECT * FROM topics WHERE proname ~ format('^branchly_(%s)$', names) ORDER BY place LIMIT 1) AS topic;
@@ -47,10 +50,11 @@ FROM pg_proc, LATERAL (SELECT * FROM topics WHERE proname ~ format('^branchly_(%
 \qecho '|---|---|'
 SELECT format('| [%s](#%s) | %s |', title, replace(lower(title), ' ', '-'),
               string_agg(format('[%s](#%s)', substr(proname, 10), proname), ', ' ORDER BY proname COLLATE "C"))
-FROM functions GROUP BY place, title ORDER BY place;
+FROM (SELECT DISTINCT place, title, proname FROM functions) AS names GROUP BY place, title ORDER BY place;
 
-SELECT CASE WHEN title = lag(title) OVER (ORDER BY place, proname COLLATE "C") THEN '' ELSE format(E'\n## %s\n', title) END ||
-       format(E'\n### %s\n\n%s%s [Guide](%s)\n\n```\n%s(%s)\n  -> %s\n```', proname, obj_description(oid, 'pg_proc'),
+SELECT CASE WHEN title = lag(title) OVER in_order THEN '' ELSE format(E'\n## %s\n', title) END ||
+       CASE WHEN proname = lag(proname) OVER in_order THEN '' ELSE format(E'\n### %s\n', proname) END ||
+       format(E'\n%s%s [Guide](%s)\n\n```\n%s(%s)\n  -> %s\n```', obj_description(oid, 'pg_proc'),
               CASE provolatile WHEN 'v' THEN '' ELSE ' *Reads.*' END, guide, proname,
               regexp_replace(replace(coalesce(inputs, ''), ' DEFAULT ', ' = '), '(.{80,}?,) ', E'\\1\n    ', 'g'),
               regexp_replace(CASE WHEN outputs IS NULL THEN result WHEN proretset THEN 'rows of ' || outputs ELSE 'one row of ' || outputs END,
@@ -63,7 +67,8 @@ FROM functions,
               string_agg(argument, ', ' ORDER BY place) FILTER (WHERE mode <> 'i') AS outputs
        FROM unnest(proargnames, coalesce(proallargtypes, proargtypes::oid[]), proargmodes) WITH ORDINALITY AS listed(name, type, mode, place),
             concat(name, ' ', replace(format_type(type, NULL), 'timestamp with time zone', 'timestamptz')) AS argument) AS arguments
-ORDER BY place, proname COLLATE "C";
+WINDOW in_order AS (ORDER BY place, proname COLLATE "C", inputs COLLATE "C" DESC)
+ORDER BY place, proname COLLATE "C", inputs COLLATE "C" DESC;
 
 \qecho
 \qecho '## Settings'
@@ -89,9 +94,10 @@ FROM pg_settings WHERE name LIKE 'branchly.%' ORDER BY name COLLATE "C";
 \qecho '| `42501` | Not permitted |'
 \qecho '| `54000` | Past a limit or a quota |'
 \qecho '| `0A000` | Not supported, such as a repository of a newer format |'
-\qecho '| `VC001` | The ref is not where the caller expected |'
-\qecho '| `VC002` | Merge conflict |'
+\qecho '| `VC001` | A ref or a file is not as the caller expected |'
+\qecho '| `VC002` | A merge conflicts, or a patch does not apply |'
 \qecho '| `VC003` | Refused by a ref rule or a hook, or the repository is archived |'
+\qecho '| `23503` | A column with `branchly_keep_commit` names no commit |'
 \qecho '| `24000` | A cursor over a pack or an archive outlived the savepoint in which it began |'
 \qecho '| `XX001` | Stored data is damaged |'
 \qecho

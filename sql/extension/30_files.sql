@@ -2,19 +2,24 @@ CREATE FUNCTION branchly_commit(
     repo text, message text, files jsonb DEFAULT NULL, delete text[] DEFAULT NULL, branch text DEFAULT NULL,
     author text DEFAULT NULL, at timestamptz DEFAULT NULL, expected text DEFAULT NULL,
     base text DEFAULT NULL, tags text[] DEFAULT NULL, allow_empty boolean DEFAULT false, committer text DEFAULT NULL,
-    json_merge boolean DEFAULT NULL) RETURNS text
+    json_merge boolean DEFAULT NULL, favor text DEFAULT NULL, resolutions jsonb DEFAULT NULL,
+    orphan boolean DEFAULT false) RETURNS text
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_commit IS 'Writes and deletes files on a branch, and returns the commit''s id.';
 
 CREATE FUNCTION branchly_restore(
     repo text, path text, rev text, branch text DEFAULT NULL, message text DEFAULT NULL, author text DEFAULT NULL,
-    at timestamptz DEFAULT NULL, expected text DEFAULT NULL) RETURNS text
+    at timestamptz DEFAULT NULL, expected text DEFAULT NULL, missing_ok boolean DEFAULT false) RETURNS text
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_restore IS 'Commits a file or directory as it was at a revision.';
 
 CREATE FUNCTION branchly_write_blob(repo text, content bytea) RETURNS text
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_write_blob IS 'Stores bytes for a later commit to use, and returns their id.';
+
+CREATE FUNCTION branchly_write_text(repo text, content text, encoding text DEFAULT NULL) RETURNS text
+  LANGUAGE c AS 'MODULE_PATHNAME';
+COMMENT ON FUNCTION branchly_write_text IS 'Stores text for a later commit to use, and returns its id.';
 
 CREATE FUNCTION branchly_read(repo text, path text, rev text DEFAULT 'HEAD', missing_ok boolean DEFAULT false)
   RETURNS bytea
@@ -35,8 +40,8 @@ COMMENT ON FUNCTION branchly_read_json IS 'Reads a file as jsonb.';
 
 CREATE FUNCTION branchly_files(
     repo text, path text DEFAULT '', rev text DEFAULT 'HEAD', recursive boolean DEFAULT false,
-    with_content boolean DEFAULT false, OUT path text, OUT type text, OUT mode text, OUT oid text, OUT size bigint,
-    OUT content bytea) RETURNS SETOF record
+    with_content boolean DEFAULT false, paths text[] DEFAULT NULL, OUT path text, OUT type text, OUT mode text,
+    OUT oid text, OUT size bigint, OUT content bytea) RETURNS SETOF record
   LANGUAGE c STABLE AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_files IS 'Lists a directory, or all files under it.';
 
@@ -52,11 +57,13 @@ COMMENT ON FUNCTION branchly_archive IS 'Gives the files of a revision as a tar,
 
 CREATE FUNCTION branchly_grep(
     repo text, pattern text, rev text DEFAULT 'HEAD', path text DEFAULT '', ignore_case boolean DEFAULT false,
+    paths text[] DEFAULT NULL, fixed_strings boolean DEFAULT false, context integer DEFAULT 0,
     OUT path text, OUT line integer, OUT content text) RETURNS SETOF record
   LANGUAGE c STABLE AS 'MODULE_PATHNAME';
-COMMENT ON FUNCTION branchly_grep IS 'Finds the lines of text files that match a regular expression.';
+COMMENT ON FUNCTION branchly_grep IS 'Finds the lines of text files that match a regular expression, or hold a string.';
 
-CREATE FUNCTION branchly_json_diff(repo text, base text, head text, path text, encoding text DEFAULT NULL)
+CREATE FUNCTION branchly_json_diff(
+    repo text, base text, head text, path text, encoding text DEFAULT NULL, source_repo text DEFAULT NULL)
   RETURNS TABLE (pointer text, old_value jsonb, new_value jsonb, status text)
   LANGUAGE c STABLE ROWS 20 AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_json_diff IS 'Lists the changes to a JSON file, by JSON Pointer.';

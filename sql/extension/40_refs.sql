@@ -1,12 +1,13 @@
-CREATE FUNCTION branchly_branch(repo text, name text, start text DEFAULT 'HEAD') RETURNS text
+CREATE FUNCTION branchly_branch(
+    repo text, name text, start text DEFAULT 'HEAD', force boolean DEFAULT false, expected text DEFAULT NULL) RETURNS text
   LANGUAGE c AS 'MODULE_PATHNAME';
-COMMENT ON FUNCTION branchly_branch IS 'Creates a branch.';
+COMMENT ON FUNCTION branchly_branch IS 'Creates a branch, or with force moves one.';
 
-CREATE FUNCTION branchly_branches(repo text)
+CREATE FUNCTION branchly_branches(repo text, contains text DEFAULT NULL)
   RETURNS TABLE (name text, oid text, is_default boolean, updated_at timestamptz, version bigint,
                  parent_branch text, parent_version bigint, created_at timestamptz)
   LANGUAGE c STABLE ROWS 10 AS 'MODULE_PATHNAME';
-COMMENT ON FUNCTION branchly_branches IS 'Lists the branches.';
+COMMENT ON FUNCTION branchly_branches IS 'Lists the branches, or those that contain a commit.';
 
 CREATE FUNCTION branchly_rename_branch(repo text, name text, new_name text) RETURNS void
   LANGUAGE c AS 'MODULE_PATHNAME';
@@ -22,16 +23,17 @@ CREATE FUNCTION branchly_tag(
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_tag IS 'Places a tag, annotated when it has a message.';
 
-CREATE FUNCTION branchly_tags(repo text)
+CREATE FUNCTION branchly_tags(repo text, contains text DEFAULT NULL)
   RETURNS TABLE (name text, oid text, target text, message text, branch text, version bigint, created_at timestamptz)
   LANGUAGE c STABLE ROWS 10 AS 'MODULE_PATHNAME';
-COMMENT ON FUNCTION branchly_tags IS 'Lists the tags.';
+COMMENT ON FUNCTION branchly_tags IS 'Lists the tags, or those that contain a commit.';
 
 CREATE FUNCTION branchly_delete_tag(repo text, name text) RETURNS void
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_delete_tag IS 'Deletes a tag.';
 
-CREATE FUNCTION branchly_refs(repo text, prefix text DEFAULT '') RETURNS TABLE (name text, oid text)
+CREATE FUNCTION branchly_refs(repo text, prefix text DEFAULT '', contains text DEFAULT NULL)
+  RETURNS TABLE (name text, oid text)
   LANGUAGE c STABLE ROWS 20 AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_refs IS 'Lists refs by their full names.';
 

@@ -1,7 +1,9 @@
 CREATE FUNCTION branchly_log(
     repo text, rev text DEFAULT 'HEAD', path text DEFAULT NULL, max_count integer DEFAULT NULL,
     since timestamptz DEFAULT NULL, until timestamptz DEFAULT NULL, first_parent boolean DEFAULT false,
-    follow boolean DEFAULT false, after text DEFAULT NULL)
+    follow boolean DEFAULT false, after text DEFAULT NULL, paths text[] DEFAULT NULL, author text DEFAULT NULL,
+    grep text DEFAULT NULL, ignore_case boolean DEFAULT false, fixed_strings boolean DEFAULT false,
+    all_refs boolean DEFAULT false, source_repo text DEFAULT NULL)
   RETURNS TABLE (oid text, tree text, parents text[], author_name text, author_email text, authored_at timestamptz,
                  committer_name text, committer_email text, committed_at timestamptz, message text, tags text[],
                  version bigint, cursor text)
@@ -22,10 +24,11 @@ CREATE FUNCTION branchly_last_commits(
   LANGUAGE c STABLE ROWS 30 AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_last_commits IS 'Lists each entry of a directory with the commit that last changed it.';
 
-CREATE FUNCTION branchly_merge_base(repo text, a text, b text) RETURNS text
+CREATE FUNCTION branchly_merge_base(repo text, a text, b text, source_repo text DEFAULT NULL) RETURNS text
   LANGUAGE c STABLE AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_merge_base IS 'Gives the best common ancestor of two commits, or NULL if they have none.';
 
-CREATE FUNCTION branchly_ahead_behind(repo text, base text, head text, OUT ahead bigint, OUT behind bigint)
+CREATE FUNCTION branchly_ahead_behind(
+    repo text, base text, head text, source_repo text DEFAULT NULL, OUT ahead bigint, OUT behind bigint)
   LANGUAGE c STABLE AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_ahead_behind IS 'Counts the commits that only head has, and that only base has.';

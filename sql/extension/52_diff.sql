@@ -1,7 +1,8 @@
 CREATE FUNCTION branchly_diff(
     repo text, base text, head text DEFAULT NULL, path text DEFAULT '', renames boolean DEFAULT true,
     context integer DEFAULT 3, algorithm text DEFAULT 'myers', with_hunks boolean DEFAULT true,
-    with_patch boolean DEFAULT true, OUT path text, OUT old_path text, OUT status text, OUT old_oid text,
+    with_patch boolean DEFAULT true, paths text[] DEFAULT NULL, source_repo text DEFAULT NULL,
+    OUT path text, OUT old_path text, OUT status text, OUT old_oid text,
     OUT new_oid text, OUT additions integer, OUT deletions integer, OUT hunks jsonb, OUT patch text,
     OUT old_mode text, OUT new_mode text, OUT similarity integer, OUT is_binary boolean) RETURNS SETOF record
   LANGUAGE c STABLE ROWS 20 AS 'MODULE_PATHNAME';
@@ -10,7 +11,8 @@ COMMENT ON FUNCTION branchly_diff IS 'Compares two revisions, a range or one com
 CREATE FUNCTION branchly_diff_file(
     repo text, path text, base text, head text DEFAULT NULL, renames boolean DEFAULT true,
     context integer DEFAULT 3, algorithm text DEFAULT 'myers', with_hunks boolean DEFAULT true,
-    with_patch boolean DEFAULT true, OUT path text, OUT old_path text, OUT status text, OUT old_oid text,
+    with_patch boolean DEFAULT true, source_repo text DEFAULT NULL,
+    OUT path text, OUT old_path text, OUT status text, OUT old_oid text,
     OUT new_oid text, OUT additions integer, OUT deletions integer, OUT hunks jsonb, OUT patch text,
     OUT old_mode text, OUT new_mode text, OUT similarity integer, OUT is_binary boolean) RETURNS SETOF record
   LANGUAGE c STABLE ROWS 1 AS 'MODULE_PATHNAME';
@@ -18,6 +20,7 @@ COMMENT ON FUNCTION branchly_diff_file IS 'Gives one file''s row of branchly_dif
 
 CREATE FUNCTION branchly_patch(
     repo text, base text, head text DEFAULT NULL, path text DEFAULT '', renames boolean DEFAULT true,
-    context integer DEFAULT 3, algorithm text DEFAULT 'myers') RETURNS bytea
+    context integer DEFAULT 3, algorithm text DEFAULT 'myers', paths text[] DEFAULT NULL,
+    source_repo text DEFAULT NULL) RETURNS bytea
   LANGUAGE c STABLE AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_patch IS 'Makes a patch that git apply takes, binary files included.';

@@ -22,3 +22,7 @@ CREATE FUNCTION branchly_usage(
     OUT packs bigint, OUT packed_objects bigint)
   LANGUAGE c STABLE AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_usage IS 'Shows what a tenant or a repository stores.';
+
+CREATE FUNCTION branchly_keep_commit() RETURNS trigger
+  LANGUAGE c AS 'MODULE_PATHNAME';
+COMMENT ON FUNCTION branchly_keep_commit IS 'As a trigger, checks that a column names a commit, and keeps that commit from being pruned.';

@@ -11,7 +11,8 @@ BEGIN
   FOR next IN SELECT * FROM pg_proc WHERE pronamespace = '"branchly update"'::regnamespace LOOP
     SELECT pg_proc.oid INTO installed
     FROM pg_proc JOIN pg_depend ON (classid, objid, deptype) = ('pg_proc'::regclass, pg_proc.oid, 'e')
-    WHERE pronamespace = home AND proname = next.proname AND refobjid = (SELECT oid FROM pg_extension WHERE extname = 'branchly');
+    WHERE pronamespace = home AND proname = next.proname AND refobjid = (SELECT oid FROM pg_extension WHERE extname = 'branchly')
+      AND (pronargs = 0 OR starts_with(oidvectortypes(next.proargtypes) || ',', oidvectortypes(proargtypes) || ','));
     IF NOT FOUND THEN
       EXECUTE format('ALTER FUNCTION %s SET SCHEMA %s', next.oid::regprocedure, home);
       CONTINUE;
@@ -21,8 +22,7 @@ BEGIN
       (pronargs, pronargdefaults, proargtypes, proallargtypes, proargmodes, proargnames, proargdefaults) = (
         SELECT pronargs, pronargdefaults, proargtypes, proallargtypes, proargmodes, proargnames, proargdefaults
         FROM pg_proc WHERE oid = next.oid)
-    WHERE oid = installed AND pronargs < next.pronargs
-      AND starts_with(oidvectortypes(next.proargtypes), oidvectortypes(proargtypes) || ',');
+    WHERE oid = installed AND pronargs < next.pronargs;
     IF (pg_get_function_arguments(installed), pg_get_function_result(installed)) <>
        (pg_get_function_arguments(next.oid), pg_get_function_result(next.oid)) THEN
       RAISE 'function % differs from its new definition by more than added arguments', installed::regprocedure;

@@ -97,6 +97,10 @@ Bytes Arguments::text(const char* name) {
 
 Bytes Arguments::bytes(const char* name) const { return pg::datum_bytes(datum(name, BYTEAOID)); }
 
+Bytes Arguments::text_or_bytes(const char* name) {
+  return has(name) && signatures_.arguments[position(name)].second == BYTEAOID ? bytes(name) : text(name);
+}
+
 bool Arguments::flag(const char* name, bool otherwise) const {
   return has(name) ? DatumGetBool(datum(name, BOOLOID)) : otherwise;
 }
@@ -156,12 +160,16 @@ ObjectId Arguments::object_id(const char* name, ObjectFormat format) {
   return parse_object_id(text(name), format);
 }
 
+std::optional<ObjectId> Arguments::expected(Repository& repo) {
+  return has("expected") ? std::optional(resolve_expected(repo, name("expected"))) : std::nullopt;
+}
+
 BranchTarget Arguments::branch_target(Repository& repo, const char* argument) {
   const Bytes given = revision(argument);
   BranchTarget target{given == "HEAD"                      ? RefName::parse(repo.head_ref())
                       : given.starts_with(kTopicTipPrefix) ? existing_tip(repo, given)
                                                            : RefName::branch(given)};
-  if (has("expected")) target.expected = resolve_expected(repo, name("expected"));
+  target.expected = expected(repo);
   return target;
 }
 

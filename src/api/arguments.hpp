@@ -1,8 +1,9 @@
 // A SQL function's arguments, by name. NULL means "not given": a required argument then throws `invalid`.
 #pragma once
 
-#include "git/object/path.hpp"
+#include "git/match/pathspec.hpp"
 #include "pg/server/cell.hpp"
+#include "pg/server/regex.hpp"
 #include "repo/editing/commit.hpp"
 
 namespace branchly::api {
@@ -31,6 +32,8 @@ class Arguments {
   // The same, for text that goes into a row as it is.
   Bytes stored_text(const char* name) const;
   Bytes bytes(const char* name) const;
+  // For an argument that one declaration has as text, and another as bytea.
+  Bytes text_or_bytes(const char* name);
   bool flag(const char* name, bool otherwise = false) const;
   std::optional<bool> optional_flag(const char* name) const {
     return has(name) ? std::optional(flag(name)) : std::nullopt;
@@ -41,19 +44,31 @@ class Arguments {
   // The position of the argument's value among `choices`, or 0 if it is not given.
   size_t choice(const char* name, std::initializer_list<Bytes> choices);
 
+  // With "ignore_case" and "fixed_strings".
+  pg::Regex pattern(const char* name) const {
+    return {server_text(name), {flag("ignore_case"), flag("fixed_strings")}};
+  }
+
   // From "object_format".
   std::optional<ObjectFormat> object_format();
 
   // Paths and ref names, which may be given as Git quotes them.
   Bytes name(const char* name);
+  std::optional<Bytes> optional_name(const char* name) {
+    return has(name) ? std::optional(this->name(name)) : std::nullopt;
+  }
   std::vector<std::string> names(const char* name) const;
   // The root if it is not given.
   RepoPath path(const char* name);
+  // From "path" and "paths".
+  Pathspec pathspec() { return {path("path"), names("paths")}; }
   RefName branch(const char* argument) { return RefName::branch(name(argument)); }
   // HEAD if it is not given.
   Bytes revision(const char* argument) { return has(argument) ? name(argument) : "HEAD"; }
   ObjectId object_id(const char* name, ObjectFormat format);
 
+  // From "expected".
+  std::optional<ObjectId> expected(Repository& repo);
   // From `argument`, by default the default branch, and "expected".
   BranchTarget branch_target(Repository& repo, const char* argument);
   // From "author", "committer" and "at".

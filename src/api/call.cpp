@@ -4,6 +4,7 @@
 #include "api/stream.hpp"
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
+#include "repo/history/files.hpp"
 
 extern "C" {
 #include <funcapi.h>
@@ -78,6 +79,11 @@ Repository& Call::open_repo(Access access) {
   for (const char* argument : {"head", "target", "branch"}) {
     if (has(argument)) repo.set_branch_at_hand(name(argument));
   }
+  if (!has("source_repo")) return repo;
+  const pg::RepoName source = repo_name("source_repo");
+  if (source.full() == session_->record().name.full()) return repo;
+  source_session_ = std::make_unique<pg::Session>(source, Access::read, Intent::read);
+  repo.set_source(source_session_->repo(), source.full());
   return repo;
 }
 
@@ -96,6 +102,14 @@ pg::GrantScope Call::open_scope(const char* argument, Access access, pg::Session
                                                     : pg::View::Kind::transaction);
   pg::require_tenant_access(view, scope, access);
   return {scope};
+}
+
+void Call::warn_if_path_is_pattern() {
+  const RepoPath given = path("path");
+  if (!looks_like_pattern(given)) return;
+  pg::warn(Error(ErrorCode::invalid, "nothing has the path " + in_quotes(given.bytes()))
+               .with("path", given.bytes())
+               .hint(std::string(kPathsHint)));
 }
 
 Rows& Call::rows() { return rows_ ? *rows_ : rows_.emplace(info()); }

@@ -1,8 +1,8 @@
 // One call of a SQL function: its arguments by name, its repository, and its result.
 //
-//   BRANCHLY_FUNCTION(branchly_branch, call) {
+//   BRANCHLY_FUNCTION(branchly_write_blob, call) {
 //     Repository& repo = call.open_repo(Access::write);
-//     return Cell::id(create_branch(repo, call.branch("name"), call.revision("start")));
+//     return Cell::id(repo.store_blob(call.bytes("content")));
 //   }
 #pragma once
 
@@ -46,7 +46,8 @@ class Call : public Arguments {
       : Arguments(info, signatures), repo_for_errors_(repo_for_errors) {}
 
   pg::RepoName repo_name(const char* argument = "repo");
-  // Opens the repository that argument "repo" names. Access::read opens it for reading only.
+  // Opens the repository that argument "repo" names. Access::read opens it for reading only. That of
+  // "source_repo" becomes its source.
   Repository& open_repo(Access access);
   // For a push or an import.
   Repository& open_repo_for_import() {
@@ -57,6 +58,9 @@ class Call : public Arguments {
   pg::GrantScope open_scope(const char* argument, Access access,
                             pg::Session::Intent intent = pg::Session::Intent::write);
   pg::Session& session() { return *session_; }
+
+  // Call when "path" has selected nothing.
+  void warn_if_path_is_pattern();
 
   // For a function that returns a table.
   Rows& rows();
@@ -71,6 +75,7 @@ class Call : public Arguments {
 
  private:
   std::string& repo_for_errors_;
+  std::unique_ptr<pg::Session> source_session_;
   std::unique_ptr<pg::Session> session_;
   std::optional<Rows> rows_;
 };

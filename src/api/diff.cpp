@@ -13,12 +13,14 @@ namespace branchly::api {
 namespace {
 
 Comparison compared_trees(Call& call, Repository& repo) {
-  return resolve_comparison(repo, call.name("base"),
-                            call.has("head") ? std::optional(call.name("head")) : std::nullopt);
+  return resolve_comparison(repo, call.name("base"), call.optional_name("head"));
 }
 
 std::vector<FileChange> compared_files(Call& call, Repository& repo) {
-  return list_changes(repo, compared_trees(call, repo), call.path("path"), call.flag("renames", true));
+  std::vector<FileChange> changes =
+      list_changes(repo, compared_trees(call, repo), call.pathspec(), call.flag("renames", true));
+  if (changes.empty()) call.warn_if_path_is_pattern();
+  return changes;
 }
 
 HunkOptions hunk_options(Call& call) {

@@ -69,7 +69,7 @@ BRANCHLY_FUNCTION(branchly_files, call) {
   Rows& rows = call.rows();
   const bool with_content = call.flag("with_content");
   list_files(
-      repo, call.path("path"), call.revision("rev"), call.flag("recursive"),
+      repo, call.pathspec(), call.revision("rev"), call.flag("recursive"),
       [&](Bytes path, const TreeItem& item) {
         const bool is_file = is_blob(item.mode);
         const SharedBytes content =

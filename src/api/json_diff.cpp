@@ -39,7 +39,7 @@ BRANCHLY_FUNCTION(branchly_json_diff, call) {
   Rows& rows = call.rows();
   const RepoPath path = RepoPath::parse_file(call.name("path"));
   const JsonFile base(call, repo, path, call.name("base"));
-  const JsonFile head(call, repo, path, call.name("head"));
+  const JsonFile head(call, repo.source(), path, call.name("head"));
   if (base.root() == nullptr && head.root() == nullptr) fail_no_such_path(path, call.name("head"));
   const auto cell = [](const JsonValue* value) {
     return value != nullptr ? Cell::json(value->text) : Cell();

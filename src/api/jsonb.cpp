@@ -2,15 +2,26 @@
 
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
+#include "base/text.hpp"
 #include "pg/server/encoding.hpp"
 
 extern "C" {
 #include <common/base64.h>
+#include <utils/fmgrprotos.h>
 }
 
 namespace branchly::api {
 
 Json::Json(Datum jsonb) {
+  point_at(jsonb);
+  if (value_.type != jbvString) return;
+  const std::string inner(trimmed({value_.val.string.val, static_cast<size_t>(value_.val.string.len)}));
+  if (!inner.starts_with('{') && !inner.starts_with('[')) return;
+  pg::parse_guarded([&] { jsonb = DirectFunctionCall1(jsonb_in, CStringGetDatum(inner.c_str())); });
+  point_at(jsonb);
+}
+
+void Json::point_at(Datum jsonb) {
   pg::guarded([&] {
     Jsonb* whole = DatumGetJsonbP(jsonb);
     if (JsonbExtractScalar(&whole->root, &value_)) return;

@@ -12,9 +12,11 @@ namespace branchly::api {
 // A view into a jsonb value.
 class Json {
  public:
+  // A string that holds an object or an array stands for it: some drivers encode JSON text once more.
   explicit Json(Datum jsonb);
 
   bool is_object() const { return value_.type == jbvBinary && JsonContainerIsObject(value_.val.binary.data); }
+  bool is_null() const { return value_.type == jbvNull; }
   bool is_array() const { return value_.type == jbvBinary && JsonContainerIsArray(value_.val.binary.data); }
   // For messages: "a string", "an object" and so on.
   const char* kind() const;
@@ -30,6 +32,8 @@ class Json {
 
  private:
   explicit Json(const JsonbValue& value) : value_(value) {}
+
+  void point_at(Datum jsonb);
 
   void require(bool holds, Bytes what, Bytes expected) const;
   void for_each_item(FunctionRef<void(bool is_key, const Json& item)> visit) const;

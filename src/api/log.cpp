@@ -19,6 +19,11 @@ struct ShownCommit {
   SignatureView committer = parse_signature(view->committer);
 };
 
+std::function<bool(Bytes)> line_test(Call& call, const char* argument) {
+  if (!call.has(argument)) return {};
+  return [pattern = call.pattern(argument)](Bytes text) { return pattern.matches_a_line_of(text); };
+}
+
 // Makes the rows of branchly_log and branchly_get_commit.
 class CommitRows {
  public:
@@ -70,11 +75,10 @@ BRANCHLY_FUNCTION(branchly_log, call) {
   constexpr Instant kSecond = 1'000'000;
   Repository& repo = call.open_repo(Access::read);
   Rows& rows = call.rows();
-  const RepoPath path = call.path("path");
   const Instant since = std::max<Instant>(call.time("since").value_or(0), 0);
   const Instant until = call.time("until").value_or(INT64_MAX);
   const LogQuery query{.included = {},
-                       .path = path.is_root() ? std::nullopt : std::optional(path.bytes()),
+                       .paths = call.pathspec(),
                        .since = (static_cast<uint64_t>(since) + kSecond - 1) / kSecond,
                        .until = until == INT64_MAX ? UINT64_MAX : static_cast<uint64_t>(until / kSecond),
                        .first_parent = call.flag("first_parent"),
@@ -82,10 +86,15 @@ BRANCHLY_FUNCTION(branchly_log, call) {
   const uint32_t max_count = call.count("max_count").value_or(UINT32_MAX);
   repo.set_branch_at_hand(call.revision("rev"));
   CommitRows commits(repo);
-  log(repo, {call.revision("rev"), call.optional_text("after"), until < 0 ? 0 : max_count, query},
+  bool is_empty = true;
+  log(repo,
+      {call.revision("rev"), call.optional_text("after"), until < 0 ? 0 : max_count, query,
+       call.flag("all_refs"), line_test(call, "author"), line_test(call, "grep")},
       [&](CommitRef commit, Bytes cursor) {
+        is_empty = false;
         commits.make(commit, cursor, [&](pg::Cells row) { rows.add(row); });
       });
+  if (is_empty) call.warn_if_path_is_pattern();
   return {};
 }
 
@@ -127,7 +136,8 @@ BRANCHLY_FUNCTION(branchly_merge_base, call) {
   Repository& repo = call.open_repo(Access::read);
   CommitGraph& graph = repo.graph();
   const CommitRef a = graph.ref(resolve_commit(repo, call.name("a")));
-  const std::vector<CommitRef> bases = merge_bases(graph, a, graph.ref(resolve_commit(repo, call.name("b"))));
+  const std::vector<CommitRef> bases =
+      merge_bases(graph, a, graph.ref(resolve_commit(repo.source(), call.name("b"))));
   return Cell::id(bases.empty() ? ObjectId() : graph.id(bases.front()));
 }
 

@@ -1,8 +1,10 @@
 #include "api/merge_choices.hpp"
 
 #include "api/jsonb.hpp"
+#include "base/charset.hpp"
 #include "base/error.hpp"
 #include "base/text.hpp"
+#include "pg/server/encoding.hpp"
 
 extern "C" {
 #include <catalog/pg_type.h>
@@ -11,19 +13,25 @@ extern "C" {
 namespace branchly::api {
 namespace {
 
+std::string shown_to_caller(Bytes bytes) { return pg::text_from_server(pg::prose_for_server(bytes)); }
+
 Resolution read_resolution(const std::string& path, const Json& value) {
   const std::string what = "the resolution of " + in_quotes(path);
   std::optional<Resolution> resolution;
+  std::optional<std::string> encoding;
   value.for_each_member(what, [&](const std::string& key, const Json& choice) {
     const std::string subject = concat(in_quotes(key), " in ", what);
     const std::string side = key == "take" ? choice.string(subject) : "";
     if (side == "ours" || side == "theirs" || side == "base")
       resolution = side == "ours" ? kOurs : side == "theirs" ? kTheirs : kBase;
-    if (key == "content" || key == "base64")
-      resolution = SharedBytes(key == "content" ? choice.string(subject) : choice.base64(subject));
+    if (key == "content") resolution = EditedText{choice.string(subject), shown_to_caller};
+    if (key == "base64") resolution = SharedBytes(choice.base64(subject));
+    if (key == "encoding") encoding = choice.string(subject);
     if (key == "delete" && choice.boolean(subject)) resolution = std::monostate();
   });
   if (resolution && value.size() == 1) return *resolution;
+  if (encoding && resolution && value.size() == 2 && std::holds_alternative<EditedText>(*resolution))
+    return SharedBytes(encode_text(std::get<EditedText>(*resolution).text, *encoding, what));
   throw Error(ErrorCode::invalid, what + " is not understood")
       .with("path", path)
       .hint(
@@ -33,7 +41,8 @@ Resolution read_resolution(const std::string& path, const Json& value) {
 }  // namespace
 
 MergeChoices read_merge_choices(Arguments& call) {
-  MergeChoices choices{.json = call.optional_flag("json_merge")};
+  MergeChoices choices{.json = call.optional_flag("json_merge"),
+                       .diff3 = call.choice("conflict_style", {"merge", "diff3"}) == 1};
   if (call.has("favor"))
     choices.favor = static_cast<Favor>(call.choice("favor", {"markers", "ours", "theirs", "union"}));
   if (call.has("resolutions")) {

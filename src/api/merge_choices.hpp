@@ -5,7 +5,7 @@
 
 namespace branchly::api {
 
-// From "favor", "resolutions" and "json_merge". Throws `invalid`.
+// From "favor", "resolutions", "json_merge" and "conflict_style". Throws `invalid`.
 MergeChoices read_merge_choices(Arguments& call);
 
 }  // namespace branchly::api

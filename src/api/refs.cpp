@@ -3,6 +3,7 @@
 
 #include "api/call.hpp"
 #include "git/object/commit.hpp"
+#include "repo/naming/commit_sets.hpp"
 #include "repo/naming/revision.hpp"
 #include "repo/refs/lineage.hpp"
 
@@ -10,7 +11,8 @@ namespace branchly::api {
 
 BRANCHLY_FUNCTION(branchly_branch, call) {
   Repository& repo = call.open_repo(Access::write);
-  return Cell::id(create_branch(repo, call.branch("name"), call.revision("start")));
+  return Cell::id(create_branch(repo, {call.branch("name"), call.expected(repo)}, call.revision("start"),
+                                call.flag("force")));
 }
 
 BRANCHLY_FUNCTION(branchly_branches, call) {
@@ -18,7 +20,7 @@ BRANCHLY_FUNCTION(branchly_branches, call) {
   Rows& rows = call.rows();
   const std::string head = repo.head_ref();
   auto lineages = read_lineage(repo, kBranchPrefix);
-  repo.storage().list_refs(kBranchPrefix, [&](const Ref& ref) {
+  list_refs_containing(repo, kBranchPrefix, call.optional_name("contains"), [&](const Ref& ref) {
     const Lineage& origin = lineages[ref.name];
     rows.add({Cell::name(Bytes(ref.name).substr(kBranchPrefix.size())), Cell::id(ref.id),
               Cell::boolean(ref.name == head), Cell::time(ref.updated_at),
@@ -51,7 +53,7 @@ BRANCHLY_FUNCTION(branchly_tags, call) {
   Repository& repo = call.open_repo(Access::read);
   Rows& rows = call.rows();
   auto lineages = read_lineage(repo, kTagPrefix);
-  repo.storage().list_refs(kTagPrefix, [&](const Ref& ref) {
+  list_refs_containing(repo, kTagPrefix, call.optional_name("contains"), [&](const Ref& ref) {
     const Lineage& origin = lineages[ref.name];
     const SharedBytes annotation = ref.peeled ? repo.objects().read(ref.id, ObjectType::tag) : SharedBytes();
     rows.add({Cell::name(Bytes(ref.name).substr(kTagPrefix.size())), Cell::id(ref.id),
@@ -72,8 +74,8 @@ BRANCHLY_FUNCTION(branchly_delete_tag, call) {
 BRANCHLY_FUNCTION(branchly_refs, call) {
   Repository& repo = call.open_repo(Access::read);
   Rows& rows = call.rows();
-  repo.storage().list_refs(call.has("prefix") ? call.name("prefix") : "",
-                           [&](const Ref& ref) { rows.add({Cell::name(ref.name), Cell::id(ref.id)}); });
+  list_refs_containing(repo, call.optional_name("prefix").value_or(""), call.optional_name("contains"),
+                       [&](const Ref& ref) { rows.add({Cell::name(ref.name), Cell::id(ref.id)}); });
   return {};
 }
 
@@ -93,8 +95,7 @@ BRANCHLY_FUNCTION(branchly_update_ref, call) {
 BRANCHLY_FUNCTION(branchly_reflog, call) {
   Repository& repo = call.open_repo(Access::read);
   Rows& rows = call.rows();
-  for (const ReflogEntry& entry :
-       read_reflog(repo, call.has("ref") ? std::optional(call.name("ref")) : std::nullopt)) {
+  for (const ReflogEntry& entry : read_reflog(repo, call.optional_name("ref"))) {
     rows.add({Cell::name(entry.ref), Cell::id(entry.old_id), Cell::id(entry.new_id), Cell::raw(entry.action),
               Cell::raw(entry.actor), Cell::time(entry.at)});
   }
@@ -111,7 +112,7 @@ BRANCHLY_FUNCTION(branchly_ref_metadata, call) {
 
 BRANCHLY_FUNCTION(branchly_resolve, call) {
   Repository& repo = call.open_repo(Access::read);
-  return Cell::id(resolve(repo, call.name("rev")));
+  return Cell::id(resolve_id(repo, call.name("rev")));
 }
 
 }  // namespace branchly::api

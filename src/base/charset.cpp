@@ -66,6 +66,17 @@ class Converter {
   iconv_t handle_;
 };
 
+[[noreturn]] void fail_unknown_encoding(Bytes encoding) {
+  throw Error(ErrorCode::invalid, "unknown encoding " + in_quotes(encoding))
+      .hint("Use a name such as LATIN1, WIN1252 or UTF-16LE.");
+}
+
+Converter encoder_for(Bytes encoding) {
+  const std::string name = iconv_name(encoding);
+  if (name.empty() || !Converter(name.c_str(), "UTF-8").is_open()) fail_unknown_encoding(encoding);
+  return {name.c_str(), "UTF-8"};
+}
+
 }  // namespace
 
 std::optional<ByteOrderMark> find_byte_order_mark(Bytes content) {
@@ -90,8 +101,7 @@ std::string decode_text(Bytes content, Bytes encoding, Bytes subject) {
   } else if (Converter converter("UTF-8", name.c_str()); !name.empty() && converter.is_open()) {
     valid = converter.convert(content, text);
   } else {
-    throw Error(ErrorCode::invalid, "unknown encoding " + in_quotes(encoding))
-        .hint("Use a name such as LATIN1, WIN1252 or UTF-16LE.");
+    fail_unknown_encoding(encoding);
   }
   const size_t nul = text.find('\0');
   if (valid == content.size() && nul == std::string::npos) return text;
@@ -118,6 +128,27 @@ std::optional<std::string> try_decode_text(Bytes content, Bytes encoding) {
   } catch (const Error&) {
     return std::nullopt;
   }
+}
+
+std::string encode_text(Bytes utf8, Bytes encoding, Bytes subject) {
+  std::string bytes;
+  const Bytes done = utf8.substr(0, encoder_for(encoding).convert(utf8, bytes));
+  if (done.size() == utf8.size()) return bytes;
+  const uint64_t line = 1 + std::count(done.begin(), done.end(), '\n');
+  throw Error(ErrorCode::invalid, concat(subject, " has a character on line ", std::to_string(line), " that ",
+                                         encoding, " lacks"))
+      .with("encoding", encoding)
+      .with("line", line);
+}
+
+std::optional<std::string> decode_reversibly(Bytes content, Bytes encoding) {
+  Converter encoder = encoder_for(encoding);
+  Converter decoder("UTF-8", iconv_name(encoding).c_str());
+  std::string text;
+  std::string again;
+  if (!decoder.is_open() || decoder.convert(content, text) != content.size()) return std::nullopt;
+  encoder.convert(text, again);
+  return again == content && is_valid_text(text) ? std::optional(std::move(text)) : std::nullopt;
 }
 
 std::string encode_text(Bytes utf8, const ByteOrderMark& mark) {

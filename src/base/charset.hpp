@@ -22,7 +22,13 @@ std::string decode_text(Bytes content, Bytes encoding, Bytes subject);
 // The same, but nothing where that would throw.
 std::optional<std::string> try_decode_text(Bytes content, Bytes encoding = {});
 
-// The inverse, for the encoding of a mark, which it puts first.
+// UTF-8 text in `encoding`, with no mark added. Throws `invalid` if that lacks a character, led by `subject`.
+std::string encode_text(Bytes utf8, Bytes encoding, Bytes subject);
+
+// As UTF-8 from which that gives back the same bytes, so with its mark. Nothing if there is no such text.
+std::optional<std::string> decode_reversibly(Bytes content, Bytes encoding);
+
+// The inverse of decode_text, for the encoding of a mark, which it puts first.
 std::string encode_text(Bytes utf8, const ByteOrderMark& mark);
 
 }  // namespace branchly

@@ -1,6 +1,7 @@
 #include "base/error.hpp"
 
 #include "base/json_writer.hpp"
+#include "base/object_id.hpp"
 #include "base/text.hpp"
 
 namespace branchly {
@@ -23,6 +24,8 @@ const char* sqlstate(ErrorCode code) {
       return "VC002";
     case ErrorCode::refused:
       return "VC003";
+    case ErrorCode::dangling:
+      return "23503";
     case ErrorCode::damaged:
       return "XX001";
     case ErrorCode::unsupported:
@@ -37,6 +40,10 @@ Error&& Error::with(Bytes key, Bytes value) && {
 
 Error&& Error::with(Bytes key, uint64_t value) && {
   return std::move(*this).with_json(key, std::to_string(value));
+}
+
+Error&& Error::with(Bytes key, const ObjectId& id) && {
+  return id ? std::move(*this).with(key, id.hex()) : std::move(*this).with_json(key, "null");
 }
 
 Error&& Error::with_json(Bytes key, std::string json) && {

@@ -10,6 +10,8 @@
 
 namespace branchly {
 
+class ObjectId;
+
 enum class ErrorCode : uint8_t {
   invalid,
   not_found,
@@ -19,6 +21,8 @@ enum class ErrorCode : uint8_t {
   stale_ref,
   conflict,
   refused,
+  // A row of the application's names a commit that is not there.
+  dangling,
   damaged,
   unsupported,
 };
@@ -35,6 +39,8 @@ class Error : public std::exception {
 
   Error&& with(Bytes key, Bytes value) &&;
   Error&& with(Bytes key, uint64_t value) &&;
+  // No object is null.
+  Error&& with(Bytes key, const ObjectId& id) &&;
   // `json` is the text of a JSON value.
   Error&& with_json(Bytes key, std::string json) &&;
   Error&& hint(std::string text) &&;

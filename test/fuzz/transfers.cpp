@@ -76,6 +76,9 @@ class Subject final : private RepoHost {
 
   void save(const RepoSettings& /*settings*/) override {}
   std::string actor() override { return "fuzzer"; }
+  std::function<bool(Bytes)> compile_pattern(Bytes pattern) override {
+    return [wanted = std::string(pattern)](Bytes text) { return text.find(wanted) != Bytes::npos; };
+  }
   Instant parse_time(Bytes text) override { return text.size() % 2 == 0 ? 0 : INT64_MAX; }
 };
 

@@ -45,6 +45,11 @@ Repository& EngineRepo::reopen() {
   return repo_.emplace(host, storage, cache, limits, settings, ObjectFormat::sha256);
 }
 
+// Patterns are the server's business; here one is plain text.
+std::function<bool(Bytes)> EngineRepo::compile_pattern(Bytes pattern) {
+  return [wanted = std::string(pattern)](Bytes text) { return text.find(wanted) != Bytes::npos; };
+}
+
 Instant EngineRepo::parse_time(Bytes text) {
   const auto time = take_prefix(text, "t") ? parse_decimal(text) : std::nullopt;
   if (!time) fail_invalid("invalid time");

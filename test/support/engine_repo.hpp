@@ -50,6 +50,7 @@ class EngineRepo final : private RepoHost {
   std::string actor() override { return "tester"; }
   // Times are written as "t" and a number of microseconds.
   Instant parse_time(Bytes text) override;
+  std::function<bool(Bytes)> compile_pattern(Bytes pattern) override;
   void call(FunctionRef<void()> work);
 
   std::optional<Repository> repo_;

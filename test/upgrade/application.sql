@@ -11,13 +11,14 @@ DECLARE
   f record;
 BEGIN
   FOR f IN
-    SELECT proname, string_agg(value, ', ' ORDER BY n) FILTER (WHERE n <= pronargs - pronargdefaults) AS required,
+    SELECT proname, proname || '_' || oid AS stem,
+           string_agg(value, ', ' ORDER BY n) FILTER (WHERE n <= pronargs - pronargdefaults) AS required,
            string_agg(format('%I => %s', proargnames[n], value), ', ' ORDER BY n) AS named
     FROM pg_proc, unnest(proargtypes::oid[]) WITH ORDINALITY AS argument (type, n), format('NULL::%s', type::regtype) AS value
-    WHERE proname LIKE 'branchly\_%' GROUP BY proname
+    WHERE proname LIKE 'branchly\_%' GROUP BY proname, oid
   LOOP
-    EXECUTE format('CREATE VIEW app.%I AS SELECT %I(%s)::text', f.proname || '_by_position', f.proname, f.required);
-    EXECUTE format('CREATE VIEW app.%I AS SELECT %I(%s)::text', f.proname || '_by_name', f.proname, f.named);
+    EXECUTE format('CREATE VIEW app.%I AS SELECT %I(%s)::text', f.stem || '_by_position', f.proname, f.required);
+    EXECUTE format('CREATE VIEW app.%I AS SELECT %I(%s)::text', f.stem || '_by_name', f.proname, f.named);
   END LOOP;
 END $$;
 
@@ -52,7 +53,7 @@ RESET ROLE;
 REVOKE SELECT ON branchly.policies FROM PUBLIC;
 GRANT SELECT ON branchly.refs TO auditor;
 
-CREATE TABLE app.earlier_names AS SELECT proname FROM pg_proc WHERE proname LIKE 'branchly\_%';
+CREATE TABLE app.earlier_names AS SELECT DISTINCT proname FROM pg_proc WHERE proname LIKE 'branchly\_%';
 INSERT INTO questions VALUES
   ('TABLE app.history'),
   ('TABLE app.files'),

@@ -45,6 +45,10 @@ CREATE FUNCTION note_update(repo text, ref text, old_oid text, new_oid text) RET
   LANGUAGE sql AS 'INSERT INTO public.hook_calls VALUES (repo)';
 SELECT branchly_add_hook('acme', 'after_update', 'note_update');
 
+CREATE TABLE deployments (commit text);
+CREATE TRIGGER keep AFTER INSERT OR UPDATE ON deployments FOR EACH ROW EXECUTE FUNCTION branchly_keep_commit('acme/sha1', commit);
+INSERT INTO deployments SELECT branchly_resolve('acme/sha1');
+
 CREATE TABLE questions (query text);
 INSERT INTO questions
 SELECT format('SELECT repo AS asked_of, answer.* FROM branchly_repos(), %s WITH ORDINALITY AS answer', call) FROM unnest(ARRAY[

@@ -38,6 +38,13 @@ const std::optional<std::string>& token_in(const Credentials& credentials) {
                                                                            : credentials.password;
 }
 
+// Beside such a password the user name is itself the secret, and must not be recorded.
+bool names_a_user(const Credentials& credentials) {
+  const auto& [username, password] = credentials;
+  return username && password && !password->empty() && password != "x-oauth-basic" && password != username &&
+         !username->starts_with("bly_");
+}
+
 bool uses_tokens(const Gateway& gateway) { return !gateway.options.no_auth && gateway.auth_function.empty(); }
 
 }  // namespace
@@ -108,8 +115,9 @@ void Transaction::ask_auth_function(const Gateway& gateway, const GitRequest& re
   try {
     lease_->exec(
         "SELECT FROM pg_catalog.set_config('branchly_gateway.exchange', ARRAY[$1::text, $2::text, $3::text, "
-        "$4::text]::text, true)",
-        {gateway.auth_function, username, password, request.repo()});
+        "$4::text]::text, true) AS exchange, pg_catalog.set_config('branchly.actor', $5, true) AS actor",
+        {gateway.auth_function, username, password, request.repo(),
+         names_a_user(request.credentials) ? username : ""});
     lease_->exec(kAskAuthFunction);
     const std::string answer =
         lease_->value("SELECT pg_catalog.current_setting('branchly_gateway.exchange')").value_or("");

@@ -31,16 +31,14 @@ std::optional<FileChange> only_pair(std::span<const Rename> pairs, std::span<con
 }  // namespace
 
 std::vector<FileChange> changed_files(ObjectStore& store, const ObjectId& old_tree, const ObjectId& new_tree,
-                                      const RepoPath& within) {
+                                      const Pathspec& paths) {
   std::vector<FileChange> changes;
   walk_changes(store, old_tree, new_tree,
                [&](Bytes path, const TreeItem& old_item, const TreeItem& new_item) {
-                 if (old_item.is_directory() || new_item.is_directory()) {
-                   Bytes rest = within.bytes();
-                   const bool on_the_way = take_prefix(rest, path) && rest.starts_with('/');
-                   return on_the_way || within.covers(path) ? Walk::enter : Walk::skip;
-                 }
-                 if (within.covers(path)) changes.push_back({std::string(path), old_item, new_item});
+                 if (old_item.is_directory() || new_item.is_directory())
+                   return paths.may_match_under(path) ? Walk::enter : Walk::skip;
+                 if (paths.matches(path, (new_item ? new_item : old_item).mode))
+                   changes.push_back({std::string(path), old_item, new_item});
                  return Walk::skip;
                });
   return changes;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "git/diff/renames.hpp"
-#include "git/object/path.hpp"
+#include "git/match/pathspec.hpp"
 
 namespace branchly {
 
@@ -21,10 +21,10 @@ struct FileChange {
   bool is_rename() const { return !old_path.empty(); }
 };
 
-// Files, symlinks and submodule entries at or under `within`, in Git's order. Equal subtrees are not read.
+// Files, symlinks and submodule entries among `paths`, in Git's order. Equal subtrees are not read.
 // No id stands for an empty tree.
 std::vector<FileChange> changed_files(ObjectStore& store, const ObjectId& old_tree, const ObjectId& new_tree,
-                                      const RepoPath& within = {});
+                                      const Pathspec& paths = {});
 
 // Joins deletions to additions. A rename takes the place of its addition.
 void detect_renames(ObjectStore& store, std::vector<FileChange>& changes, const RenameOptions& options = {});

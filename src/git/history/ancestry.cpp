@@ -101,4 +101,25 @@ CommitRange commit_range(CommitGraph& graph, std::span<const CommitRef> included
   return range;
 }
 
+Containment::Answer Containment::known(CommitRef commit) {
+  if (commit == contained_) return kYes;
+  return graph_.generation(commit) <= graph_.generation(contained_) ? kNo : answers_[commit];
+}
+
+bool Containment::holds_for(CommitRef commit) {
+  for (std::vector<CommitRef> path = {commit}; known(commit) == kUnknown;) {
+    check_interrupts();
+    const auto parents = graph_.parents(path.back());
+    const auto open =
+        std::find_if(parents.begin(), parents.end(), [&](CommitRef parent) { return known(parent) != kNo; });
+    if (open != parents.end() && known(*open) == kUnknown) {
+      path.push_back(*open);
+    } else {
+      answers_[path.back()] = open != parents.end() ? kYes : kNo;
+      path.pop_back();
+    }
+  }
+  return known(commit) == kYes;
+}
+
 }  // namespace branchly

@@ -27,4 +27,21 @@ struct RangeCuts {
 CommitRange commit_range(CommitGraph& graph, std::span<const CommitRef> included,
                          std::span<const CommitRef> excluded, const RangeCuts& cuts = {});
 
+// Says of many commits whether they contain one, and visits no commit twice.
+class Containment {
+ public:
+  Containment(CommitGraph& graph, CommitRef contained) : graph_(graph), contained_(contained) {}
+
+  bool holds_for(CommitRef commit);
+
+ private:
+  enum Answer : uint8_t { kUnknown, kYes, kNo };
+
+  Answer known(CommitRef commit);
+
+  CommitGraph& graph_;
+  CommitRef contained_;
+  PerCommit<Answer> answers_;
+};
+
 }  // namespace branchly

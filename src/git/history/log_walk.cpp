@@ -6,7 +6,9 @@
 namespace branchly {
 
 LogWalk::LogWalk(CommitGraph& graph, LogQuery query) : graph_(graph), query_(std::move(query)) {
-  if (query_.path) probe_.emplace(graph, *query_.path);
+  const RepoPath& path = query_.paths.within();
+  if (query_.follow && !path.is_root()) followed_.emplace(graph, path.bytes());
+  if (!path.is_root() || query_.paths.has_patterns()) chosen_.emplace(graph, query_.paths);
   for (const CommitRef commit : query_.excluded) {
     exclude(commit);
     marks_[commit] |= kNamedAsExcluded;
@@ -37,14 +39,14 @@ void LogWalk::enqueue(CommitRef commit) {
 }
 
 bool LogWalk::simplify(CommitRef commit, std::span<const CommitRef>& parents) {
-  if (!probe_) return true;
-  if (parents.empty()) return static_cast<bool>(probe_->item(commit));
+  if (!chosen_) return true;
+  if (parents.empty()) return chosen_->has_any(commit);
   // A parent beyond the range cannot explain a merge, and counts only if all parents are beyond it.
   bool has_parent_in_range = false;
   bool differs = false;
   for (size_t i = 0; i < parents.size(); ++i) {
     const bool in_range = (marks_[parents[i]] & kNamedAsExcluded) != 0 || !is_excluded(parents[i]);
-    const bool same = probe_->same_as_parent(commit, i);
+    const bool same = chosen_->same_as_parent(commit, i);
     if (same && in_range) {
       parents = parents.subspan(i, 1);
       return false;
@@ -57,14 +59,15 @@ bool LogWalk::simplify(CommitRef commit, std::span<const CommitRef>& parents) {
 
 // As in Git there is one name at a time, for all lines of history, and merges are passed over.
 bool LogWalk::follow(CommitRef commit, size_t parents) {
-  if (!probe_ || parents > 1) return !probe_;
-  if (parents == 0) return static_cast<bool>(probe_->item(commit));
-  if (probe_->same_as_parent(commit, 0)) return false;
+  if (!followed_ || parents > 1) return !followed_;
+  if (parents == 0) return static_cast<bool>(followed_->item(commit));
+  if (followed_->same_as_parent(commit, 0)) return false;
   const CommitRef parent = graph_.parents(commit).front();
-  if (const TreeItem item = probe_->item(commit); item && !item.is_directory() && !probe_->item(parent)) {
+  if (const TreeItem item = followed_->item(commit);
+      item && !item.is_directory() && !followed_->item(parent)) {
     const auto origin = find_rename_or_copy_to(graph_.store(), graph_.tree(parent), graph_.tree(commit),
-                                               {probe_->path(), item});
-    if (origin) probe_.emplace(graph_, origin->old_path);
+                                               {followed_->path(), item});
+    if (origin) followed_.emplace(graph_, origin->old_path);
   }
   return true;
 }

@@ -8,13 +8,13 @@ namespace branchly {
 struct LogQuery {
   std::vector<CommitRef> included;
   std::vector<CommitRef> excluded = {};
-  // Only commits that change this file or directory.
-  std::optional<Bytes> path = {};
+  // Only commits that change one of these.
+  Pathspec paths = {};
   // Bounds on the committer's time, both inclusive.
   uint64_t since = 0;
   uint64_t until = UINT64_MAX;
   bool first_parent = false;
-  // Follows the path back through renames and copies.
+  // Follows the one path back through renames and copies.
   bool follow = false;
 };
 
@@ -37,7 +37,8 @@ class LogWalk {
 
   CommitGraph& graph_;
   LogQuery query_;
-  std::optional<PathProbe> probe_;
+  std::optional<PathspecProbe> chosen_;
+  std::optional<PathProbe> followed_;
   PerCommit<uint8_t> marks_;
   CommitQueue by_time_;
   // The excluded commits whose parents have yet to be marked.

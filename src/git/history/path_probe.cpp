@@ -2,6 +2,7 @@
 
 #include "git/pack/path_filter.hpp"
 #include "git/pack/stored_pack.hpp"
+#include "git/store/tree_walk.hpp"
 
 namespace branchly {
 
@@ -32,6 +33,34 @@ bool PathProbe::same_as_parent(CommitRef commit, size_t parent) {
       *item = item->is_directory() ? graph_->store().find_path(item->id, name) : TreeItem();
   }
   return ours == theirs;
+}
+
+PathspecProbe::PathspecProbe(CommitGraph& graph, const Pathspec& paths) : graph_(graph), paths_(paths) {
+  for (const Bytes root : paths.roots()) roots_.emplace_back(graph, root);
+}
+
+bool PathspecProbe::has_any(CommitRef commit) {
+  return paths_.has_patterns() ? differ({}, graph_.tree(commit))
+                               : static_cast<bool>(roots_.front().item(commit));
+}
+
+bool PathspecProbe::same_as_parent(CommitRef commit, size_t parent) {
+  if (!paths_.has_patterns()) return roots_.front().same_as_parent(commit, parent);
+  const auto is_surely_same = [&](PathProbe& root) { return root.surely_same_as_first_parent(commit); };
+  return (parent == 0 && std::all_of(roots_.begin(), roots_.end(), is_surely_same)) ||
+         !differ(graph_.tree(graph_.parents(commit)[parent]), graph_.tree(commit));
+}
+
+bool PathspecProbe::differ(const ObjectId& old_tree, const ObjectId& new_tree) {
+  bool found = false;
+  walk_changes(graph_.store(), old_tree, new_tree,
+               [&](Bytes path, const TreeItem& old_item, const TreeItem& new_item) {
+                 const TreeItem& item = new_item ? new_item : old_item;
+                 if (item.is_directory()) return paths_.may_match_under(path) ? Walk::enter : Walk::skip;
+                 found = paths_.matches(path, item.mode);
+                 return found ? Walk::stop : Walk::skip;
+               });
+  return found;
 }
 
 }  // namespace branchly

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "git/history/commit_graph.hpp"
+#include "git/match/pathspec.hpp"
 
 namespace branchly {
 
@@ -22,6 +23,22 @@ class PathProbe {
   std::string path_;
   // Of the path and of each directory above it, which a change must all have set.
   std::vector<uint64_t> hashes_;
+};
+
+// The same for the files that a pathspec chooses, which it borrows.
+class PathspecProbe {
+ public:
+  PathspecProbe(CommitGraph& graph, const Pathspec& paths);
+
+  bool has_any(CommitRef commit);
+  bool same_as_parent(CommitRef commit, size_t parent);
+
+ private:
+  bool differ(const ObjectId& old_tree, const ObjectId& new_tree);
+
+  CommitGraph& graph_;
+  const Pathspec& paths_;
+  std::vector<PathProbe> roots_;
 };
 
 }  // namespace branchly

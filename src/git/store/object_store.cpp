@@ -69,7 +69,8 @@ std::optional<ObjectType> ObjectStore::stored_type(const ObjectId& id) {
 
 std::optional<ObjectType> ObjectStore::type_of(const ObjectId& id) {
   const Staged* staged = staged_.find(id);
-  return staged != nullptr ? staged->object.info.type : stored_type(id);
+  const auto type = staged != nullptr ? staged->object.info.type : stored_type(id);
+  return type || lender_ == nullptr ? type : lender_->stored_type(id);
 }
 
 std::vector<ObjectId> ObjectStore::find_by_prefix(Bytes hex, size_t most) {
@@ -89,6 +90,12 @@ std::vector<ObjectId> ObjectStore::find_by_prefix(Bytes hex, size_t most) {
 ObjectCache::Value ObjectStore::read_loose(const ObjectId& id) {
   if (id == empty_tree_id(format_)) return {{ObjectType::tree, SharedBytes("")}};
   auto loose = storage_.read_loose(id);
+  if (!loose && lender_ != nullptr) {
+    ObjectCache::Value borrowed{lender_->read(id)};
+    if (borrowed.object.type == ObjectType::commit)
+      std::tie(borrowed.measures, borrowed.tag_anchor) = lender_->facts(id);
+    return borrowed;
+  }
   if (!loose) fail_damaged("object " + id.hex() + " is missing");
   if (hash_object(format_, loose->info.type, loose->content.view()) != id) {
     fail_damaged("object " + id.hex() + " does not match its id");

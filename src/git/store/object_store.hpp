@@ -84,6 +84,12 @@ class ObjectStore {
   // Call when the adapter may show other packs than it did.
   void forget_packs() { packs_listed_ = false; }
 
+  // Lets what this store lacks be read from another, of the same format. Null ends that. Nothing that names a
+  // borrowed object may be persisted before take_borrowed.
+  void set_lender(ObjectStore* lender) { lender_ = lender; }
+  bool is_staged(const ObjectId& id) { return staged_.find(id) != nullptr; }
+  bool is_stored(const ObjectId& id) { return stored_type(id).has_value(); }
+
   // For a repository that has no objects yet.
   void set_format(ObjectFormat format) { format_ = format; }
 
@@ -110,6 +116,7 @@ class ObjectStore {
   StorageKey repo_;
   ObjectFormat format_;
   const Limits& limits_;
+  ObjectStore* lender_ = nullptr;
   IdMap<Staged> staged_;
   uint64_t staged_bytes_ = 0;
   std::vector<std::unique_ptr<StoredPack>> opened_;

@@ -1,8 +1,10 @@
 #include "pg/access/access.hpp"
 
 #include "base/error.hpp"
+#include "base/text.hpp"
 #include "pg/access/policies.hpp"
 #include "pg/access/tokens.hpp"
+#include "pg/server/encoding.hpp"
 #include "pg/server/settings.hpp"
 #include "pg/server/spi.hpp"
 
@@ -50,6 +52,18 @@ bool passes_row_security(View& view, const RepoRecord& repo, Oid role) {
   const ActingAs acting(role);
   return query_is_true("SELECT true FROM branchly.repos WHERE id OPERATOR(pg_catalog.=) $1",
                        {{UUIDOID, Cell::key(repo.settings.key)}}, repos.snapshot_to_read(view.snapshot()));
+}
+
+// It comes last, and in quotes unless it is plain, so that it cannot pass for a role or a token.
+std::string end_user() {
+  constexpr Limit kLongestActor{nullptr, "length of branchly.actor in bytes", 256};
+  if (actor_setting().empty()) return {};
+  kLongestActor.check(actor_setting().size());
+  const std::string name = text_from_server(actor_setting());
+  const std::string in_c_quotes = c_quote(name, HighBytes::keep_utf8);
+  const bool is_plain =
+      in_c_quotes.size() == name.size() + 2 && name.find_first_of("()") == std::string::npos;
+  return concat(" (for ", prose_for_server(is_plain ? name : in_c_quotes), ")");
 }
 
 [[noreturn]] void fail_denied(Bytes subject, Access wanted) {
@@ -123,9 +137,9 @@ void require_writable() {
 
 std::string caller_name(View& view) {
   const auto token = token_setting().empty() ? std::nullopt : presented_token(view);
-  if (!token) return role_name(GetUserId());
+  if (!token) return role_name(GetUserId()) + end_user();
   const std::string id = to_hex({token->id.data(), 4});
-  return concat(role_name(token->maker), " (token ", token->name.empty() ? id : token->name, ")");
+  return concat(role_name(token->maker), " (token ", token->name.empty() ? id : token->name, ")", end_user());
 }
 
 }  // namespace branchly::pg

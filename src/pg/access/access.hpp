@@ -32,7 +32,8 @@ RepoRecord find_permitted_repo(View& view, const RepoName& name, Access wanted);
 // Throws unless the transaction may write.
 void require_writable();
 
-// For the reflog, in the database's encoding: the current role, or the token in use and its maker.
+// For the reflog, in the database's encoding: the current role, or the token in use and its maker; and
+// then branchly.actor.
 std::string caller_name(View& view);
 
 }  // namespace branchly::pg

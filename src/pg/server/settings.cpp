@@ -11,6 +11,7 @@ namespace {
 
 char* tenant = nullptr;
 char* author = nullptr;
+char* actor = nullptr;
 char* token = nullptr;
 int object_format = 0;
 int cache_kilobytes = 0;
@@ -70,6 +71,10 @@ void define_settings() {
   DefineCustomStringVariable("branchly.author", "The default author of commits and tags, as 'Name <email>'.",
                              nullptr, &author, "", PGC_USERSET, 0, nullptr, nullptr, nullptr);
   DefineCustomStringVariable(
+      "branchly.actor",
+      "The application's user, recorded beside the role in the reflog, the tag log and the feed.", nullptr,
+      &actor, "", PGC_USERSET, 0, nullptr, nullptr, nullptr);
+  DefineCustomStringVariable(
       "branchly.token", "A token whose rights replace the role's. Set it with branchly_use_token.", nullptr,
       &token, "", PGC_USERSET, GUC_NO_SHOW_ALL | GUC_DISALLOW_IN_FILE, nullptr, nullptr, nullptr);
   DefineCustomEnumVariable("branchly.default_object_format", "The hash that new repositories use.", nullptr,
@@ -94,6 +99,7 @@ void define_settings() {
 Bytes tenant_setting() { return tenant != nullptr ? tenant : ""; }
 Bytes author_setting() { return author != nullptr ? author : ""; }
 
+Bytes actor_setting() { return actor != nullptr ? actor : ""; }
 Bytes token_setting() { return token != nullptr ? token : ""; }
 
 void set_token_for_transaction(Bytes secret) {

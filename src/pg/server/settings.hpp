@@ -11,6 +11,7 @@ void define_settings();
 // Empty when unset, in the database's encoding.
 Bytes tenant_setting();
 Bytes author_setting();
+Bytes actor_setting();
 Bytes token_setting();
 
 // As SET LOCAL would.

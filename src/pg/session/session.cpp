@@ -7,10 +7,12 @@
 #include "pg/access/repo_options.hpp"
 #include "pg/access/rules.hpp"
 #include "pg/server/encoding.hpp"
+#include "pg/server/regex.hpp"
 #include "pg/server/statement.hpp"
 #include "pg/storage/writers.hpp"
 #include "pg/updates/auto_gc.hpp"
 #include "pg/updates/feed.hpp"
+#include "pg/updates/holds.hpp"
 #include "repo/refs/ref_update.hpp"
 
 extern "C" {
@@ -153,6 +155,10 @@ void Session::check_quota(const Usage& usage) {
   if (is_overdue(usage)) schedule_gc(record_.settings.key);
 }
 
+std::vector<ObjectId> Session::held_commits() { return list_holds(view_, record_.settings.key); }
+
+void Session::review_holds(Instant before) { pg::review_holds(record_.settings.key, before); }
+
 void Session::begin_maintenance() {
   require_outside_hook();
   view_.see_latest();
@@ -171,6 +177,10 @@ void Session::save(const RepoSettings& settings) {
       row.settings.default_branch = settings.default_branch;
     if (settings.format) row.settings.format = settings.format;
   });
+}
+
+std::function<bool(Bytes)> Session::compile_pattern(Bytes pattern) {
+  return [regex = Regex(prose_for_server(pattern), {})](Bytes text) { return regex.matches(text); };
 }
 
 Instant Session::parse_time(Bytes text) {

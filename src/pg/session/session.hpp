@@ -44,6 +44,7 @@ class Session final : public RepoHost {
   void save(const RepoSettings& settings) override;
   std::string actor() override { return caller_name(view_); }
   Instant parse_time(Bytes text) override;
+  std::function<bool(Bytes)> compile_pattern(Bytes pattern) override;
   void warn(const Error& warning) override { pg::warn(warning); }
   bool checks_strictly() override;
   ObjectId placeholder() override;
@@ -52,6 +53,8 @@ class Session final : public RepoHost {
   bool run_hooks(HookEvent event, const RefUpdate& update) override;
   void publish(const ReflogEntry& entry) override;
   void check_quota(const Usage& usage) override;
+  std::vector<ObjectId> held_commits() override;
+  void review_holds(Instant before) override;
   void begin_maintenance() override;
   void keep_writers_out() override;
 

@@ -53,7 +53,9 @@ void PgAdapter::erase() {
   for (const char* table :
        {"objects", "refs", "reflog", "tag_log", "lineage", "usage", "rules", "rule_roles"})
     delete_rows(table, view_, {Cell::key(repo_)});
-  if (Table::exists("options")) delete_rows("options", view_, {Cell::key(repo_)});
+  for (const char* table : {"options", "holds"}) {
+    if (Table::exists(table)) delete_rows(table, view_, {Cell::key(repo_)});
+  }
   forget_writes(repo_);
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/error.hpp"
 #include "git/object/commit.hpp"
+#include "git/packing/borrowed.hpp"
 
 namespace branchly {
 
@@ -13,6 +14,21 @@ Repository::Repository(RepoHost& host, StorageAdapter& storage, ObjectCache& cac
 
 ObjectId Repository::tree_of(const ObjectId& commit) {
   return commit ? commit_tree(objects_.read(commit, ObjectType::commit).view(), format()) : ObjectId();
+}
+
+void Repository::set_source(Repository& source, Bytes name) {
+  if (!settings_.format) objects_.set_format(source.format());
+  if (source.settings_.format && source.format() != format()) {
+    throw Error(ErrorCode::invalid, concat("the repository holds ", format_name(format()), " objects, and ",
+                                           in_quotes(name), " holds ", format_name(source.format())))
+        .with("expected", format_name(format()))
+        .with("actual", format_name(source.format()))
+        .hint(concat("Convert it first, with branchly_fork and object_format => '", format_name(format()),
+                     "'."));
+  }
+  source_ = &source;
+  source_name_ = name;
+  objects_.set_lender(&source.objects_);
 }
 
 void Repository::set_default_branch(Bytes name) {
@@ -54,7 +70,8 @@ void Repository::change_format(ObjectFormat format) {
 
 void Repository::store(const ObjectId& id) {
   accept_format(format());
-  if (objects_.persist(id)) check_size();
+  if (source_ != nullptr) take_borrowed(objects_, source_->graph(), id);
+  if (objects_.persist(id) || source_ != nullptr) check_size();
 }
 
 ObjectId Repository::store_blob(Bytes content) {

@@ -1,6 +1,7 @@
 // One repository, open for one call.
 #pragma once
 
+#include <functional>
 #include <set>
 
 #include "base/error.hpp"
@@ -47,6 +48,8 @@ class RepoHost {
   virtual std::string actor() = 0;
   // Throws `invalid`.
   virtual Instant parse_time(Bytes text) = 0;
+  // A test for a regular expression. Throws `invalid`.
+  virtual std::function<bool(Bytes text)> compile_pattern(Bytes pattern) = 0;
   // Tells the caller something that does not fail the call.
   virtual void warn(const Error& /*warning*/) {}
   // Whether the repository refuses what Git does with receive.fsckObjects.
@@ -62,6 +65,11 @@ class RepoHost {
   virtual void publish(const ReflogEntry& /*entry*/) {}
   // Throws `limit` if the repository may not take up this much.
   virtual void check_quota(const Usage& /*usage*/) {}
+  // The commits that rows of the application's keep alive. The second forgets those that no row has named
+  // since
+  // `before`.
+  virtual std::vector<ObjectId> held_commits() { return {}; }
+  virtual void review_holds(Instant /*before*/) {}
   // These two wait for other maintenance, or for all writers, and keep them away until the transaction
   // ends. The adapter then shows all that has committed.
   virtual void begin_maintenance() {}
@@ -87,6 +95,14 @@ class Repository {
   // The branch in whose dictionary `tag:NAME` looks first; the default one unless this names another.
   const std::string& branch_at_hand() const { return branch_at_hand_; }
   void set_branch_at_hand(Bytes name) { branch_at_hand_ = name; }
+
+  // Where the revision that comes in, or is compared with one of ours, is looked up.
+  Repository& source() { return source_ != nullptr ? *source_ : *this; }
+  // Empty unless that is another repository.
+  const std::string& source_name() const { return source_name_; }
+  // Its objects can then be read here, and `store` copies those that are needed. Throws `invalid` if it has
+  // the other format.
+  void set_source(Repository& source, Bytes name);
 
   void set_default_branch(Bytes name);
   // Once in a call, however often it is met.
@@ -115,6 +131,8 @@ class Repository {
   ObjectStore objects_;
   std::optional<CommitGraph> graph_;
   std::string branch_at_hand_;
+  Repository* source_ = nullptr;
+  std::string source_name_;
   bool knows_strictness_ = false;
   std::set<std::string> warnings_;
 };

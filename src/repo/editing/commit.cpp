@@ -12,14 +12,26 @@
 namespace branchly {
 namespace {
 
+// The tree that the edit makes of the tip's. `settle` gets the merge, if one is needed.
+ObjectId edited_tree(Repository& repo, const CommitRequest& request, const ObjectId& base,
+                     const ObjectId& tip, FunctionRef<ObjectId(const MergeStep&)> settle) {
+  check_preconditions(repo.objects(), repo.tree_of(tip), request.edit);
+  const ObjectId tree = apply_edit(repo.objects(), repo.tree_of(base ? base : tip), request.edit,
+                                   [&](const Error& warning) { repo.warn(warning); });
+  if (!base || base == tip || request.branch.start == BranchTarget::Start::orphan) return tree;
+  return settle({"merging the edit", "edit", {}, [&](const MergeOptions& options) {
+                   return merge_trees(repo.objects(), repo.tree_of(base), repo.tree_of(tip), tree, options);
+                 }});
+}
+
+}  // namespace
+
 ObjectId commit_on(Repository& repo, const ObjectId& tip, const ObjectId& tree, const Authorship& by,
                    Bytes message, bool allow_empty, Bytes tag_headers) {
   if (!allow_empty && tag_headers.empty() && tree == (tip ? repo.tree_of(tip) : empty_tree_id(repo.format())))
     return tip;
   return stage_commit(repo, tree, tip ? std::vector{tip} : std::vector<ObjectId>(), by, message, tag_headers);
 }
-
-}  // namespace
 
 ObjectId stage_commit(Repository& repo, const ObjectId& tree, std::vector<ObjectId> parents,
                       const Authorship& by, Bytes message, Bytes extra_headers) {
@@ -30,28 +42,35 @@ ObjectId stage_commit(Repository& repo, const ObjectId& tree, std::vector<Object
 ObjectId commit(Repository& repo, const CommitRequest& request) {
   const ObjectId base = request.base ? resolve_commit(repo, *request.base) : ObjectId();
   return advance_branch(repo, request.branch, "commit", [&](const ObjectId& tip) {
-    ObjectId tree = apply_edit(repo.objects(), repo.tree_of(base ? base : tip), request.edit,
-                               [&](const Error& warning) { repo.warn(warning); });
-    if (base && base != tip) {
-      const auto run = [&](const MergeOptions& options) {
-        return merge_trees(repo.objects(), repo.tree_of(base), repo.tree_of(tip), tree, options);
-      };
-      const MergeChoices choices{.json = request.json_merge};
-      tree = ConflictResolver(repo, request.branch.name, choices)
-                 .merged_tree({"merging the edit", "edit", {}, run}, tip);
-    }
+    ConflictResolver resolver(repo, request.branch.name, request.choices);
+    const ObjectId tree = edited_tree(repo, request, base, tip,
+                                      [&](const MergeStep& step) { return resolver.merged_tree(step, tip); });
+    resolver.finish();
     TagChanges tags;
     for (const std::string& name : request.tags) tags[std::string(RefName::tag(name).brief())] = kThisCommit;
-    return commit_on(repo, tip, tree, request.by, request.message, request.allow_empty,
+    return commit_on(repo, tip, tree, request.by, request.message,
+                     request.allow_empty || request.branch.start == BranchTarget::Start::orphan,
                      checked_tag_headers(repo, tip, tags, false));
   });
+}
+
+MergePreview preview_commit(Repository& repo, const CommitRequest& request) {
+  const ObjectId tip = read_tip(repo, request.branch);
+  MergePreview preview{request.base ? resolve_commit(repo, *request.base) : tip, tip};
+  edited_tree(repo, request, preview.source, tip, [&](const MergeStep& step) {
+    preview.conflicts = ConflictResolver(repo, request.branch.name, request.choices).preview(step).conflicts;
+    return ObjectId();
+  });
+  return preview;
 }
 
 ObjectId restore(Repository& repo, const RestoreRequest& request) {
   const ObjectId source = resolve_commit(repo, request.revision);
   const Bytes path = request.path.bytes();
   const TreeItem item = repo.objects().find_path(repo.tree_of(source), path);
-  if (!item) fail_no_such_path(request.path, request.revision);
+  if (!item && !request.missing_ok)
+    fail_no_such_path(request.path, request.revision,
+                      "To remove what did not exist then, pass missing_ok => true.");
   const std::string message =
       request.message
           ? std::string(*request.message)
@@ -60,7 +79,7 @@ ObjectId restore(Repository& repo, const RestoreRequest& request) {
     ObjectId tree = item.id;
     if (!path.empty()) {
       TreeEditor editor(repo.objects(), repo.tree_of(tip));
-      editor.set(path, item);
+      item ? editor.set(path, item) : static_cast<void>(editor.remove(path));
       tree = editor.write();
     }
     const TagChanges tags =

@@ -2,6 +2,7 @@
 
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
+#include "git/object/hash.hpp"
 #include "git/store/tree_editor.hpp"
 
 namespace branchly {
@@ -19,14 +20,17 @@ TreeItem existing(TreeEditor& tree, const RepoPath& path, Bytes verb) {
   return item;
 }
 
-ObjectId stored_blob(ObjectStore& store, const ObjectId& id, Bytes path) {
+ObjectId stored_object(ObjectStore& store, const ObjectId& id, ObjectType wanted, Bytes path) {
   const auto type = store.type_of(id);
   if (!type) {
     fail_change(ErrorCode::not_found, "write", path, "object " + id.hex() + " does not exist",
-                "Store it with branchly_write_blob.");
+                wanted == ObjectType::blob ? "Store it with branchly_write_blob." : "");
   }
-  if (type != ObjectType::blob)
-    fail_change(ErrorCode::invalid, "write", path, concat("object ", id.hex(), " is a ", type_name(*type)));
+  if (type != wanted) {
+    fail_change(
+        ErrorCode::invalid, "write", path, concat("object ", id.hex(), " is a ", type_name(*type)),
+        R"(A file's id goes under "oid", a directory's under "tree", and a commit's under "submodule".)");
+  }
   return id;
 }
 
@@ -42,16 +46,22 @@ FileMode chosen_mode(const FileEdit& change, FileMode mode) {
   return change.executable.value_or(mode == FileMode::executable) ? FileMode::executable : FileMode::file;
 }
 
-// New content has no mode yet.
+// New content has no mode yet, unless it takes that of a file that is moved.
 TreeItem source_item(ObjectStore& store, TreeEditor& tree, const FileEdit& change) {
-  if (const auto* move = std::get_if<FileEdit::MoveFrom>(&change.source))
-    return existing(tree, move->path, "move");
+  const Bytes path = change.path.bytes();
+  const TreeItem moved = change.move_from ? existing(tree, *change.move_from, "move") : TreeItem();
   if (std::holds_alternative<std::monostate>(change.source))
-    return existing(tree, change.path, "set the mode of");
+    return moved ? moved : existing(tree, change.path, "set the mode of");
+  if (const auto* item = std::get_if<TreeItem>(&change.source)) {
+    if (item->is_directory()) stored_object(store, item->id, ObjectType::tree, path);
+    return *item;
+  }
+  if (moved && !is_blob(moved.mode))
+    fail_change(ErrorCode::invalid, "write", path, "what is moved there is not a file");
   const auto* content = std::get_if<SharedBytes>(&change.source);
-  return {{},
-          content != nullptr ? store.stage(ObjectType::blob, *content)
-                             : stored_blob(store, std::get<ObjectId>(change.source), change.path.bytes())};
+  return {moved.mode, content != nullptr
+                          ? store.stage(ObjectType::blob, *content)
+                          : stored_object(store, std::get<ObjectId>(change.source), ObjectType::blob, path)};
 }
 
 // Runs after deletions and moves, so that new content takes the mode of the file that it really replaces.
@@ -59,26 +69,31 @@ void write_item(ObjectStore& store, TreeEditor& tree, const FileEdit& change, Tr
                 FunctionRef<void(const Error&)> warn) {
   const Bytes path = change.path.bytes();
   const TreeItem there = tree.get(path);
-  const bool was_link = item.mode == FileMode::symlink;
+  const bool was_link =
+      item.mode == FileMode::symlink && std::holds_alternative<std::monostate>(change.source);
   if (item.mode == FileMode::none) item.mode = is_blob(there.mode) ? there.mode : FileMode::file;
   item.mode = chosen_mode(change, item.mode);
   if (const char* problem = entry_name_problem(path.substr(path.rfind('/') + 1), item.mode)) {
     fail_change(ErrorCode::invalid, "write", path, problem);
   }
-  if (there.is_directory() || (there && item.is_directory())) {
+  const bool replaces_directory =
+      there.is_directory() && item.is_directory() && std::holds_alternative<TreeItem>(change.source);
+  if (!replaces_directory && (there.is_directory() || (there && item.is_directory()))) {
     fail_change(ErrorCode::invalid, "write", path,
                 there.is_directory() ? "it is a directory" : "it is a file",
                 "Delete it in the same commit to replace it.");
   }
   if (item.mode == FileMode::symlink && !was_link && item != there)
     check_link(store, path, item.id, change.symlink.has_value());
-  if (const auto* move = std::get_if<FileEdit::MoveFrom>(&change.source); move != nullptr && there) {
-    warn(Error(ErrorCode::exists,
-               concat("moving ", in_quotes(move->path.bytes()), " replaces the file ", in_quotes(path)))
+  if (change.move_from && there) {
+    warn(Error(ErrorCode::exists, concat("moving ", in_quotes(change.move_from->bytes()),
+                                         " replaces the file ", in_quotes(path)))
              .with("path", path)
              .hint("Delete it in the same commit to say that you mean to."));
   }
-  tree.set(path, item);
+  // Git keeps no empty directory.
+  item.id == empty_tree_id(store.format()) && item.is_directory() ? static_cast<void>(tree.remove(path))
+                                                                  : tree.set(path, item);
 }
 
 }  // namespace
@@ -91,6 +106,23 @@ void check_link(ObjectStore& store, Bytes path, const ObjectId& content, bool as
   if (problem != nullptr)
     fail_change(ErrorCode::invalid, "write", path, problem,
                 R"(Write to the file that the link names, or make this a file with "symlink": false.)");
+}
+
+void check_preconditions(ObjectStore& store, const ObjectId& tree, const Edit& edit) {
+  if (edit.preconditions.empty()) return;
+  TreeEditor files(store, tree);
+  for (const auto& [path, expected] : edit.preconditions) {
+    check_interrupts();
+    const ObjectId actual = files.get(path.bytes()).id;
+    if (actual == expected) continue;
+    const auto shown = [](const ObjectId& id) { return id ? id.brief() : "absent"; };
+    throw Error(ErrorCode::stale_ref,
+                concat("path ", in_quotes(path.bytes()), " is ", shown(actual), ", not ", shown(expected)))
+        .with("path", path.bytes())
+        .with("expected", expected)
+        .with("actual", actual)
+        .hint("Someone else changed it. Read it again, and retry.");
+  }
 }
 
 ObjectId apply_edit(ObjectStore& store, const ObjectId& tree, const Edit& edit,
@@ -112,7 +144,7 @@ ObjectId apply_edit(ObjectStore& store, const ObjectId& tree, const Edit& edit,
 
   for (const RepoPath& path : edit.deletions) editor.remove(path.bytes());
   for (const FileEdit& change : edit.files) {
-    if (const auto* move = std::get_if<FileEdit::MoveFrom>(&change.source)) editor.remove(move->path.bytes());
+    if (change.move_from) editor.remove(change.move_from->bytes());
   }
   for (const auto& [path, write] : writes) {
     check_interrupts();

@@ -10,13 +10,12 @@
 namespace branchly {
 
 struct FileEdit {
-  struct MoveFrom {
-    RepoPath path;
-  };
-
   RepoPath path;
-  // New content, a stored blob, a file or directory to move here, or nothing to change only the mode.
-  std::variant<std::monostate, SharedBytes, ObjectId, MoveFrom> source = {};
+  // New content, a stored blob, a submodule or a stored directory, or nothing to keep what is there or is
+  // moved.
+  std::variant<std::monostate, SharedBytes, ObjectId, TreeItem> source = {};
+  // The file or directory to move here.
+  std::optional<RepoPath> move_from = {};
   // Unless these say otherwise, a file keeps its mode.
   std::optional<bool> executable = {};
   std::optional<bool> symlink = {};
@@ -26,7 +25,12 @@ struct Edit {
   std::vector<FileEdit> files;
   // Files or directories.
   std::vector<RepoPath> deletions;
+  // What each of these paths must hold on the branch. No id stands for nothing.
+  std::vector<std::pair<RepoPath, ObjectId>> preconditions = {};
 };
+
+// Throws `stale_ref` unless `tree` meets the edit's preconditions.
+void check_preconditions(ObjectStore& store, const ObjectId& tree, const Edit& edit);
 
 // Stages and returns the edited tree. Moves read the tree as it was, and deletions come before writes, so
 // the order of the changes does not matter. Throws `invalid`, `not_found` or `limit`.

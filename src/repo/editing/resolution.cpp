@@ -11,21 +11,26 @@
 namespace branchly {
 namespace {
 
+bool is_content(const Resolution& resolution) {
+  return std::holds_alternative<SharedBytes>(resolution) || std::holds_alternative<EditedText>(resolution);
+}
+
 TreeItem resolved_item(ObjectStore& store, const Conflict& conflict, const Resolution& resolution) {
   if (const Side* side = std::get_if<Side>(&resolution)) {
     return *side == kOurs ? conflict.ours.item : *side == kTheirs ? conflict.theirs.item : conflict.base.item;
   }
-  const auto* content = std::get_if<SharedBytes>(&resolution);
-  if (content == nullptr) return {};
+  if (!is_content(resolution)) return {};
+  const auto* text = std::get_if<EditedText>(&resolution);
   return {is_blob(conflict.merged.mode) ? conflict.merged.mode : FileMode::file,
-          store.stage(ObjectType::blob, *content)};
+          store.stage(ObjectType::blob, text != nullptr ? restore_shown_bytes(store, conflict, *text)
+                                                        : std::get<SharedBytes>(resolution))};
 }
 
 void apply(ObjectStore& store, TreeEditor& tree, const Conflict& conflict, const Resolution& resolution) {
   // A conflict over a directory's rename has no file to choose; any resolution accepts the tree as it is.
   if (!conflict.has_versions()) return;
   const TreeItem item = resolved_item(store, conflict, resolution);
-  if (item.mode == FileMode::symlink && std::holds_alternative<SharedBytes>(resolution))
+  if (item.mode == FileMode::symlink && is_content(resolution))
     check_link(store, conflict.path, item.id, false);
   if (!tree.get(conflict.path).is_directory()) {
     item ? tree.set(conflict.path, item) : static_cast<void>(tree.remove(conflict.path));
@@ -52,11 +57,21 @@ void write_conflict(JsonWriter& json, const Conflict& conflict) {
 
 }  // namespace
 
-MergeOptions ConflictResolver::options_for(const MergeStep& step, Favor favor) const {
-  return {.ours_label = std::string(branch_.brief()),
-          .theirs_label = step.theirs_label,
-          .favor = favor,
-          .json = choices_.json.value_or(repo_.settings().json_merge)};
+MergeResult ConflictResolver::run(const MergeStep& step, Favor favor) const {
+  MergeOptions options{.ours_label = std::string(branch_.brief()),
+                       .theirs_label = step.theirs_label,
+                       .favor = favor,
+                       .json = choices_.json.value_or(repo_.settings().json_merge)};
+  MergeResult result = step.run(options);
+  if (!choices_.diff3 || result.clean()) return result;
+  // Git's diff3 style finds a few more conflicts. A style must not decide which files need a resolution.
+  options.show_base = true;
+  TreeEditor restyled(repo_.objects(), step.run(options).tree);
+  for (Conflict& conflict : result.conflicts) {
+    if (!is_regular(conflict.merged.mode)) continue;
+    if (const TreeItem item = restyled.get(conflict.path); is_regular(item.mode)) conflict.merged = item;
+  }
+  return result;
 }
 
 const Resolution* ConflictResolver::take_resolution(const MergeStep& step,
@@ -82,7 +97,7 @@ const Resolution* ConflictResolver::take_resolution(const MergeStep& step,
 }
 
 void ConflictResolver::choose_tag(const Conflict& conflict, const Resolution& resolution) {
-  if (std::holds_alternative<SharedBytes>(resolution))
+  if (is_content(resolution))
     fail_invalid(
         concat("the resolution of ", in_quotes(conflict.path), " must take a side or delete the tag"));
   chosen_tags_[conflict.path.substr(kTagConflictPrefix.size())] =
@@ -91,7 +106,7 @@ void ConflictResolver::choose_tag(const Conflict& conflict, const Resolution& re
 
 ObjectId ConflictResolver::merged_tree(const MergeStep& step, const ObjectId& tip) {
   const Favor favor = choices_.favor.value_or(Favor::markers);
-  MergeResult result = step.run(options_for(step, favor));
+  MergeResult result = run(step, favor);
   ObjectId tree = result.tree;
   if (!choices_.resolutions.empty()) {
     // A resolution wins over the favor, so it is held against the conflicts as previewed.
@@ -127,7 +142,7 @@ void ConflictResolver::finish() const {
     throw Error(ErrorCode::invalid,
                 concat("there is a resolution for ", in_quotes(path), ", which is not in conflict"))
         .with("path", path)
-        .hint("A branch may have moved since the preview. Call branchly_conflicts again.");
+        .hint("A branch may have moved since the preview. Preview it again.");
   }
 }
 
@@ -147,8 +162,7 @@ void ConflictResolver::fail_conflicts(const MergeStep& step, const ObjectId& tip
           .with("actual", tip.hex())
           .with_json("conflicts", json.end_array().take());
   if (!step.source)
-    throw std::move(error).hint(
-        "Read these files at the branch's tip, make the edit again, and pass that tip as base.");
+    throw std::move(error).hint("See them with branchly_preview, and pass resolutions or favor.");
   throw std::move(error)
       .with("source", step.source.hex())
       .hint("See them with branchly_conflicts, and pass resolutions or favor.");

@@ -9,12 +9,13 @@
 #include "git/merge/sides.hpp"
 #include "git/object/tag_headers.hpp"
 #include "repo/core/repository.hpp"
+#include "repo/editing/shown_text.hpp"
 #include "repo/naming/ref_name.hpp"
 
 namespace branchly {
 
-// A side to take, new content, or nothing to delete the path.
-using Resolution = std::variant<std::monostate, Side, SharedBytes>;
+// A side to take, new bytes or text, or nothing to delete the path.
+using Resolution = std::variant<std::monostate, Side, SharedBytes, EditedText>;
 
 struct MergeChoices {
   // With Favor::markers the conflicts are committed as Git would leave them.
@@ -23,6 +24,16 @@ struct MergeChoices {
   std::map<std::string, Resolution> resolutions = {};
   // By default the repository's setting.
   std::optional<bool> json = {};
+  // Markers enclose the base's lines too.
+  bool diff3 = false;
+};
+
+// Nothing has been written; the objects that the conflicts name are staged.
+struct MergePreview {
+  // What comes in, or what an edit was made from.
+  ObjectId source;
+  ObjectId target;
+  std::vector<Conflict> conflicts = {};
 };
 
 // One three-way merge that an operation needs.
@@ -42,7 +53,7 @@ class ConflictResolver {
       : repo_(repo), branch_(branch), choices_(choices) {}
 
   // With no favor and no resolution applied.
-  MergeResult preview(const MergeStep& step) const { return step.run(options_for(step, Favor::markers)); }
+  MergeResult preview(const MergeStep& step) const { return run(step, Favor::markers); }
   // Throws `conflict` if any is left. `tip` is where the branch stands, for the error.
   ObjectId merged_tree(const MergeStep& step, const ObjectId& tip);
   // The values chosen for versioned tags that were in conflict.
@@ -51,7 +62,7 @@ class ConflictResolver {
   void finish() const;
 
  private:
-  MergeOptions options_for(const MergeStep& step, Favor favor) const;
+  MergeResult run(const MergeStep& step, Favor favor) const;
   void choose_tag(const Conflict& conflict, const Resolution& resolution);
   const Resolution* take_resolution(const MergeStep& step, const std::vector<Conflict>& conflicts,
                                     const Conflict& conflict);

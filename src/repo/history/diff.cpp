@@ -4,13 +4,19 @@
 #include "git/history/ancestry.hpp"
 #include "git/patch/patch_text.hpp"
 #include "repo/naming/revision.hpp"
+#include "repo/naming/syntax.hpp"
 
 namespace branchly {
 namespace {
 
-Comparison against_first_parent(Repository& repo, Bytes revision) {
+Comparison against_parent(Repository& repo, Bytes revision) {
+  const auto shorthand = split_parent_shorthand(revision);
+  if (shorthand && shorthand->sign == '-')
+    return {resolve_tree(repo, concat(shorthand->revision, "^", shorthand->number)),
+            resolve_tree(repo, shorthand->revision)};
   CommitGraph& graph = repo.graph();
-  const CommitRef commit = graph.ref(resolve_commit(repo, revision));
+  const CommitRef commit =
+      graph.ref(resolve_commit(repo, shorthand && shorthand->sign == '!' ? shorthand->revision : revision));
   const std::span<const CommitRef> parents = graph.parents(commit);
   return {parents.empty() ? ObjectId() : graph.tree(parents.front()), graph.tree(commit)};
 }
@@ -18,7 +24,7 @@ Comparison against_first_parent(Repository& repo, Bytes revision) {
 Comparison since_merge_base(Repository& repo, Bytes base, Bytes head) {
   CommitGraph& graph = repo.graph();
   const CommitRef target = graph.ref(resolve_commit(repo, base));
-  const CommitRef source = graph.ref(resolve_commit(repo, head));
+  const CommitRef source = graph.ref(resolve_commit(repo.source(), head));
   const std::vector<CommitRef> bases = merge_bases(graph, target, source);
   if (bases.empty()) {
     throw Error(ErrorCode::not_found,
@@ -33,10 +39,10 @@ Comparison since_merge_base(Repository& repo, Bytes base, Bytes head) {
 }  // namespace
 
 Comparison resolve_comparison(Repository& repo, Bytes base, std::optional<Bytes> head) {
-  const size_t dots = base.find("..");
-  if (dots == Bytes::npos) {
-    if (!head) return against_first_parent(repo, base);
-    return {resolve_tree(repo, base), resolve_tree(repo, *head)};
+  const auto range = split_range(base);
+  if (!range) {
+    if (!head) return against_parent(repo.source(), base);
+    return {resolve_tree(repo, base), resolve_tree(repo.source(), *head)};
   }
   if (head) {
     throw Error(ErrorCode::invalid,
@@ -45,16 +51,13 @@ Comparison resolve_comparison(Repository& repo, Bytes base, std::optional<Bytes>
         .with("head", *head)
         .hint("A range names both sides: leave head out.");
   }
-  const auto or_head = [](Bytes side) { return side.empty() ? "HEAD" : side; };
-  const Bytes left = or_head(base.substr(0, dots));
-  Bytes right = base.substr(dots + 2);
-  if (take_prefix(right, ".")) return since_merge_base(repo, left, or_head(right));
-  return {resolve_tree(repo, left), resolve_tree(repo, or_head(right))};
+  if (range->is_symmetric) return since_merge_base(repo, range->left, range->right);
+  return {resolve_tree(repo, range->left), resolve_tree(repo.source(), range->right)};
 }
 
-std::vector<FileChange> list_changes(Repository& repo, const Comparison& trees, const RepoPath& within,
+std::vector<FileChange> list_changes(Repository& repo, const Comparison& trees, const Pathspec& paths,
                                      bool renames) {
-  std::vector<FileChange> changes = changed_files(repo.objects(), trees.old_tree, trees.new_tree, within);
+  std::vector<FileChange> changes = changed_files(repo.objects(), trees.old_tree, trees.new_tree, paths);
   if (renames) detect_renames(repo.objects(), changes);
   return changes;
 }

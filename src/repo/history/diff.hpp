@@ -1,6 +1,7 @@
 // Comparing two revisions.
 #pragma once
 
+#include "git/match/pathspec.hpp"
 #include "git/patch/file_diff.hpp"
 #include "repo/core/repository.hpp"
 
@@ -13,11 +14,12 @@ struct Comparison {
 };
 
 // Without `head`, `base` is `a..b`, or `a...b` (from their merge base to b), or one commit, which is compared
-// with its first parent. Throws `not_found` or `invalid`.
+// with its first parent. The new side is looked up in the repository's source. Throws `not_found` or
+// `invalid`.
 Comparison resolve_comparison(Repository& repo, Bytes base, std::optional<Bytes> head);
 
-// The changes at or under `within`. As in Git, a file that moves across its edge is added or deleted.
-std::vector<FileChange> list_changes(Repository& repo, const Comparison& trees, const RepoPath& within,
+// The changes among `paths`. As in Git, a file that moves in or out of them is added or deleted.
+std::vector<FileChange> list_changes(Repository& repo, const Comparison& trees, const Pathspec& paths,
                                      bool renames);
 
 // The change to one file, which `path` may name by either end of a rename. Nothing if it is unchanged. Throws

@@ -6,12 +6,16 @@
 
 namespace branchly {
 
-void fail_no_such_path(const RepoPath& path, Bytes revision) {
+void fail_no_such_path(const RepoPath& path, Bytes revision, Bytes hint) {
   throw Error(ErrorCode::not_found,
               concat("path ", in_quotes(path.bytes()), " does not exist in ", in_quotes(revision)))
       .with("path", path.bytes())
       .with("rev", revision)
-      .hint("branchly_files lists what is there.");
+      .hint(std::string(hint));
+}
+
+bool looks_like_pattern(const RepoPath& path) {
+  return path.bytes().find_first_of("*?") != Bytes::npos || path.bytes().starts_with(':');
 }
 
 std::optional<SharedBytes> read_file(Repository& repo, const RepoPath& path, Bytes revision,
@@ -29,16 +33,21 @@ std::optional<SharedBytes> read_file(Repository& repo, const RepoPath& path, Byt
   return std::nullopt;
 }
 
-void list_files(Repository& repo, const RepoPath& path, Bytes revision, bool recursive,
+void list_files(Repository& repo, const Pathspec& paths, Bytes revision, bool recursive,
                 FunctionRef<void(Bytes, const TreeItem&)> visit) {
+  const RepoPath& path = paths.within();
   if (path.is_root() && is_unborn_head(repo, revision)) return;
   const TreeItem top = repo.objects().find_path(resolve_tree(repo, revision), path.bytes());
-  if (!top) fail_no_such_path(path, revision);
-  if (!top.is_directory()) return visit(path.bytes(), top);
+  if (!top)
+    looks_like_pattern(path) ? fail_no_such_path(path, revision, kPathsHint)
+                             : fail_no_such_path(path, revision);
+  if (!top.is_directory()) return paths.matches(path.bytes(), top.mode) ? visit(path.bytes(), top) : void();
   const std::string prefix = path.is_root() ? "" : concat(path.bytes(), "/");
   walk_tree(repo.objects(), top.id, [&](Bytes below, const TreeItem& item) {
-    if (recursive && item.is_directory()) return Walk::enter;
-    visit(concat(prefix, below), item);
+    const std::string whole = concat(prefix, below);
+    if (item.is_directory() && (recursive || paths.has_patterns()))
+      return paths.may_match_under(whole) ? Walk::enter : Walk::skip;
+    if (paths.matches(whole, item.mode)) visit(whole, item);
     return Walk::skip;
   });
 }

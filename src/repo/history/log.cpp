@@ -1,87 +1,81 @@
 #include "repo/history/log.hpp"
 
-#include "base/charset.hpp"
 #include "base/error.hpp"
-#include "base/interrupt.hpp"
 #include "base/text.hpp"
-#include "git/diff/lines.hpp"
 #include "git/history/ancestry.hpp"
-#include "repo/history/files.hpp"
+#include "git/object/commit.hpp"
+#include "repo/naming/commit_sets.hpp"
 #include "repo/naming/revision.hpp"
 
 namespace branchly {
 namespace {
 
-// Fills in the query's commits, and returns the same range with ids in place of names.
-std::string pin_range(Repository& repo, Bytes range, LogQuery& query) {
-  CommitGraph& graph = repo.graph();
-  const size_t dots = range.find("..");
-  const auto commit_at = [&](Bytes side) {
-    return graph.ref(resolve_commit(repo, side.empty() && dots != Bytes::npos ? "HEAD" : side));
-  };
-  if (dots != Bytes::npos)
-    repo.set_branch_at_hand(range.substr(std::min(range.find_first_not_of('.', dots), range.size())));
-  const CommitRef left = commit_at(range.substr(0, dots));
-  if (dots == Bytes::npos) {
-    query.included = {left};
-    return graph.id(left).hex();
-  }
-  const bool symmetric = range.substr(dots).starts_with("...");
-  const CommitRef right = commit_at(range.substr(dots + (symmetric ? 3 : 2)));
-  query.included = symmetric ? std::vector{left, right} : std::vector{right};
-  query.excluded = symmetric ? merge_bases(graph, left, right) : std::vector{left};
-  return concat(graph.id(left).hex(), symmetric ? "..." : "..", graph.id(right).hex());
+// Where a page ends. As a rule that is the pinned revisions and a count of the walk's commits, so that a page
+// is a stretch of one unchanging list. All refs are too many to pin, so there it is the last commit's id.
+struct Cursor {
+  uint64_t count = 0;
+  ObjectId last;
+};
+
+// Leaves the cursor's revisions in the request.
+Cursor take_cursor(LogRequest& request, Bytes text, ObjectFormat format) {
+  Bytes place = text;
+  request.revisions = take_until(place, ':');
+  const auto count = request.all_refs ? std::nullopt : parse_decimal(place);
+  const auto last = request.all_refs ? ObjectId::parse(place, format) : std::nullopt;
+  if (!count && !last) fail_invalid(in_quotes(text) + " is not the cursor of a log row");
+  return {count.value_or(0), last.value_or(ObjectId())};
+}
+
+bool is_wanted(CommitGraph& graph, CommitRef commit, const LogRequest& request) {
+  if (!request.author && !request.message) return true;
+  const DecodedCommit decoded(graph.content(commit), graph.store().format());
+  return (!request.author || request.author(decoded->author.substr(0, decoded->author.rfind('>') + 1))) &&
+         (!request.message || request.message(decoded->message));
 }
 
 }  // namespace
 
-// A cursor is the pinned range and a count of rows, so a page is a stretch of one unchanging list.
 void log(Repository& repo, LogRequest request, FunctionRef<void(CommitRef, Bytes)> visit) {
-  if (request.query.follow && !request.query.path) fail_invalid("follow needs a path");
-  uint64_t skipped = 0;
-  if (request.after) {
-    Bytes count = *request.after;
-    request.revisions = take_until(count, ':');
-    const auto parsed = parse_decimal(count);
-    if (!parsed) fail_invalid(in_quotes(*request.after) + " is not the cursor of a log row");
-    skipped = *parsed;
-  } else if (is_unborn_head(repo, request.revisions)) {
-    return;
-  }
-  std::string cursor = pin_range(repo, request.revisions, request.query) + ":";
-  const size_t pinned = cursor.size();
-  LogWalk walk(repo.graph(), std::move(request.query));
-  for (uint64_t row = 1; row <= skipped || row - skipped <= request.max_count; ++row) {
+  LogQuery& query = request.query;
+  if (query.follow && query.paths.has_patterns()) fail_invalid("follow takes one path, and not paths");
+  if (query.follow && query.paths.within().is_root()) fail_invalid("follow needs a path");
+  Cursor start = request.after ? take_cursor(request, *request.after, repo.format()) : Cursor();
+  const bool names_nothing = request.after ? request.all_refs && request.revisions.empty()
+                                           : is_unborn_head(repo.source(), request.revisions);
+  CommitSet commits = names_nothing ? CommitSet() : resolve_commit_set(repo, request.revisions);
+  CommitGraph& graph = repo.graph();
+  for (const ObjectId& tip : request.all_refs ? all_tips(repo.source()) : std::vector<ObjectId>())
+    query.included.push_back(graph.ref(tip));
+  query.included.insert(query.included.end(), commits.included.begin(), commits.included.end());
+  query.excluded = std::move(commits.excluded);
+
+  std::string cursor = commits.pinned + ":";
+  LogWalk walk(graph, std::move(query));
+  for (uint64_t count = 1, rows = 0; rows < request.max_count; ++count) {
     const auto commit = walk.next();
+    if (!commit && start.last) {
+      throw Error(ErrorCode::not_found, "no ref reaches the cursor's commit any more")
+          .with("oid", start.last)
+          .hint("Start again without after.");
+    }
     if (!commit) return;
-    if (row > skipped) visit(*commit, cursor.erase(pinned).append(std::to_string(row)));
+    if (start.last) {
+      if (graph.id(*commit) == start.last) start.last = {};
+    } else if (count > start.count && is_wanted(graph, *commit, request)) {
+      ++rows;
+      visit(*commit, cursor.erase(commits.pinned.size() + 1)
+                         .append(request.all_refs ? graph.id(*commit).hex() : std::to_string(count)));
+    }
   }
 }
 
 Divergence divergence(Repository& repo, Bytes base, Bytes head) {
   CommitGraph& graph = repo.graph();
   const CommitRef from = graph.ref(resolve_commit(repo, base));
-  const CommitRef to = graph.ref(resolve_commit(repo, head));
+  const CommitRef to = graph.ref(resolve_commit(repo.source(), head));
   return {commit_range(graph, {&to, 1}, {&from, 1}).commits.size(),
           commit_range(graph, {&from, 1}, {&to, 1}).commits.size()};
-}
-
-void grep(Repository& repo, const RepoPath& path, Bytes revision, FunctionRef<bool(Bytes)> may_match,
-          FunctionRef<bool(Bytes)> matches, FunctionRef<void(const GrepMatch&)> visit) {
-  list_files(repo, path, revision, true, [&](Bytes file, const TreeItem& item) {
-    if (!is_regular(item.mode)) return;
-    const SharedBytes content = repo.objects().read(item.id, ObjectType::blob);
-    const auto decoded =
-        find_byte_order_mark(content.view()) ? try_decode_text(content.view()) : std::nullopt;
-    Bytes text = decoded ? Bytes(*decoded) : content.view();
-    if (is_binary(text) || (text.find('\r') == Bytes::npos && !may_match(text))) return;
-    for (uint64_t number = 1; !text.empty(); ++number) {
-      check_interrupts();
-      const Bytes whole = take_until(text, '\n');
-      const Bytes line = whole.substr(0, whole.size() - (whole.ends_with('\r') ? 1 : 0));
-      if (matches(line) || (line.size() < whole.size() && matches(whole))) visit({file, number, line});
-    }
-  });
 }
 
 }  // namespace branchly

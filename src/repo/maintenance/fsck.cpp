@@ -20,7 +20,8 @@ namespace {
 class Checker {
  public:
   Checker(Repository& repo, FunctionRef<void(const Problem&)> report)
-      : storage_(repo.storage()),
+      : host_(repo.host()),
+        storage_(repo.storage()),
         store_(storage_, cache_, repo.settings().key, repo.format(), repo.objects().limits()),
         report_(report),
         is_strict_(repo.host().checks_strictly()) {}
@@ -36,6 +37,10 @@ class Checker {
           store_, [&](const ObjectId& id, Bytes problem) { report_({"object", id.hex(), problem}); });
     });
     storage_.list_refs("", [&](const Ref& ref) { attempt("ref", ref.name, [&] { check_ref(ref); }); });
+    for (const ObjectId& id : host_.held_commits()) {
+      if (!store_.type_of(id))
+        report_({"object", id.hex(), "a row of the application's holds it, and it is missing"});
+    }
     storage_.read_reflog("", INT64_MAX, [&](const ReflogEntry& entry) {
       attempt("ref", entry.ref, [&] {
         if (entry.new_id && !store_.type_of(entry.new_id))
@@ -160,6 +165,7 @@ class Checker {
       fail_damaged("its recorded target is wrong");
   }
 
+  RepoHost& host_;
   StorageAdapter& storage_;
   ObjectCache cache_{96 * kMegabyte};
   ObjectStore store_;

@@ -56,6 +56,7 @@ class Collector {
   std::vector<ObjectId> roots() {
     IdSet ids;
     storage_.list_refs("", [&](const Ref& ref) { ids.insert(ref.id); });
+    for (const ObjectId& id : repo_.host().held_commits()) ids.insert(id);
     storage_.read_reflog("", INT64_MAX, [&](const ReflogEntry& entry) {
       for (const ObjectId& id : {entry.old_id, entry.new_id}) {
         if (id && protects(entry)) ids.insert(id);
@@ -214,6 +215,7 @@ class Collector {
 
 GcReport collect_garbage(Repository& repo, const GcRequest& request) {
   repo.host().begin_maintenance();
+  repo.host().review_holds(request.prune_before);
   GcReport report;
   // A second round runs with writers kept out, so there is no third.
   for (bool done = false; !done;) {

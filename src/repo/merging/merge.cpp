@@ -124,7 +124,7 @@ const char* action_of(Operation operation) {
 }  // namespace
 
 ObjectId merge(Repository& repo, const MergeRequest& request) {
-  const ObjectId source = resolve_commit(repo, request.source);
+  const ObjectId source = resolve_commit(repo.source(), request.source);
   return advance_branch(repo, request.target, action_of(request.operation), [&](const ObjectId& tip) {
     const Merging merging(repo, request, source, tip, request.source);
     ConflictResolver resolver(repo, request.target.name, request.choices);
@@ -139,8 +139,9 @@ ObjectId merge(Repository& repo, const MergeRequest& request) {
 
 MergePreview preview_merge(Repository& repo, const MergeRequest& request) {
   const RefName& target = request.target.name;
-  MergePreview preview{
-      resolve_commit(repo, request.source), repo.storage().read_ref(target.full()).value_or(Ref{}).id, {}};
+  MergePreview preview{resolve_commit(repo.source(), request.source),
+                       repo.storage().read_ref(target.full()).value_or(Ref{}).id,
+                       {}};
   if (!preview.target && target.full() != repo.head_ref()) fail_no_such_ref(target);
   const Merging merging(repo, request, preview.source, preview.target, request.source);
   if (!merging.shortcut())
@@ -149,7 +150,7 @@ MergePreview preview_merge(Repository& repo, const MergeRequest& request) {
 }
 
 ObjectId rebase(Repository& repo, const MergeRequest& request) {
-  const ObjectId onto = resolve_commit(repo, request.source);
+  const ObjectId onto = resolve_commit(repo.source(), request.source);
   return advance_branch(repo, request.target, "rebase", [&](const ObjectId& old_tip) {
     if (!old_tip) fail_no_such_ref(request.target.name);
     CommitGraph& graph = repo.graph();

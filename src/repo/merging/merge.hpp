@@ -29,13 +29,6 @@ struct MergeRequest {
 // A cherry-pick keeps the commit's author. What changes nothing, other than a true merge, returns the tip.
 ObjectId merge(Repository& repo, const MergeRequest& request);
 
-struct MergePreview {
-  ObjectId source;
-  ObjectId target;
-  std::vector<Conflict> conflicts;
-};
-
-// Writes nothing; the objects that the conflicts name are staged.
 MergePreview preview_merge(Repository& repo, const MergeRequest& request);
 
 // Replays the target's own commits on top of the source, all or none. Those that come out empty are dropped.

@@ -34,11 +34,12 @@ std::string describe_source(Repository& repo, Bytes source, bool is_annotated_ta
 }  // namespace
 
 std::string merge_message(Repository& repo, Bytes source, const RefName& target, bool is_squash) {
-  const ObjectId id = resolve(repo, source);
+  const ObjectId id = resolve(repo.source(), source);
   const bool is_annotated_tag = repo.objects().type_of(id) == ObjectType::tag;
   const bool goes_unsaid = target.brief() == "main" || target.brief() == "master";
   std::string message =
-      concat(is_squash ? "Squash " : "Merge ", describe_source(repo, source, is_annotated_tag),
+      concat(is_squash ? "Squash " : "Merge ", describe_source(repo.source(), source, is_annotated_tag),
+             repo.source_name().empty() ? "" : " of ", repo.source_name(),
              goes_unsaid ? "" : concat(" into ", target.brief()));
   if (is_annotated_tag)
     message +=

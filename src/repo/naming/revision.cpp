@@ -4,12 +4,15 @@
 #include "base/interrupt.hpp"
 #include "base/text.hpp"
 #include "git/tags/dictionary.hpp"
+#include "repo/naming/commit_sets.hpp"
 #include "repo/naming/ref_name.hpp"
+#include "repo/naming/syntax.hpp"
 
 namespace branchly {
 namespace {
 
 constexpr size_t kShortestPrefix = 4;
+constexpr size_t kMostWithOnePrefix = 1000;
 
 bool is_head(Bytes name) { return name == "HEAD" || name == "@"; }
 
@@ -17,15 +20,25 @@ class Resolver {
  public:
   Resolver(Repository& repo, Bytes revision) : repo_(repo), revision_(revision) {}
 
-  ObjectId resolve() {
+  ObjectId resolve(bool may_be_submodule = false) {
     Bytes rest = revision_;
     if (rest.empty()) fail(ErrorCode::invalid, "is empty");
-    const Bytes name = rest.substr(0, std::min(rest.find_first_of("~^"), rest.find("@{")));
-    rest.remove_prefix(name.size());
-    ObjectId id = take_prefix(rest, "@{") ? from_selector(name.empty() ? "HEAD" : name, take_braced(rest))
-                                          : from_name(name);
-    while (!rest.empty()) id = take_step(id, rest);
-    return id;
+    if (take_prefix(rest, ":/")) return from_message(all_tips(repo_), rest);
+    if (rest.starts_with(':'))
+      fail(ErrorCode::invalid, "names Git's index, which only a work tree has",
+           "Put a revision before the colon.");
+    const size_t colon = find_outside_braces(rest, ":", rest.starts_with("tag:") ? 4 : 0);
+    const ObjectId id = from_steps(rest.substr(0, colon));
+    if (colon == Bytes::npos) return id;
+    rest.remove_prefix(colon + 1);
+    take_prefix(rest, "./");
+    const TreeItem item = repo_.objects().find_path(convert(id, ObjectType::tree), rest);
+    if (!item || (rest.ends_with('/') && !item.is_directory()))
+      fail(ErrorCode::not_found, "does not exist: there is no such path",
+           "branchly_files lists what is there.");
+    if (item.mode == FileMode::submodule && !may_be_submodule)
+      fail(ErrorCode::invalid, "is a submodule, whose commit is in another repository");
+    return item.id;
   }
 
   ObjectId convert(const ObjectId& id, ObjectType wanted) {
@@ -56,8 +69,27 @@ class Resolver {
   }
 
   Bytes take_braced(Bytes& rest) const {
-    if (rest.find('}') == Bytes::npos) fail(ErrorCode::invalid, R"(lacks a closing "}")");
-    return take_until(rest, '}');
+    // A tag's name may hold a lone brace.
+    const size_t close = rest.starts_with('/') ? find_closing_brace(rest) : rest.find('}');
+    if (close == Bytes::npos) fail(ErrorCode::invalid, R"(lacks a closing "}")");
+    return std::exchange(rest, rest.substr(close + 1)).substr(0, close);
+  }
+
+  ObjectId from_steps(Bytes rest) {
+    if (split_parent_shorthand(rest))
+      fail(ErrorCode::invalid, "stands for a set of commits, not for one", "branchly_log lists them.");
+    const Bytes name = rest.substr(0, std::min(rest.find_first_of("~^"), rest.find("@{")));
+    rest.remove_prefix(name.size());
+    ObjectId id = take_prefix(rest, "@{") ? from_selector(name.empty() ? "HEAD" : name, take_braced(rest))
+                                          : from_name(name);
+    while (!rest.empty()) id = take_step(id, rest);
+    return id;
+  }
+
+  ObjectId from_message(std::span<const ObjectId> tips, Bytes pattern) {
+    known_commit_ = find_by_message(repo_, tips, pattern);
+    if (!known_commit_) fail(ErrorCode::not_found, "does not exist: no commit has such a message");
+    return known_commit_;
   }
 
   ObjectId from_tag(const ObjectId& commit, Bytes name) {
@@ -81,14 +113,22 @@ class Resolver {
     return ref->id;
   }
 
+  // The output of `git describe` ends in "-g" and the start of a commit's id.
   ObjectId from_prefix(Bytes name) {
-    if (name.size() < kShortestPrefix || name.size() >= 2 * id_size(repo_.format()) ||
+    const size_t suffix = name.rfind("-g");
+    const bool is_description = suffix != Bytes::npos && suffix > 0;
+    if (is_description) name.remove_prefix(suffix + 2);
+    if (name.size() < kShortestPrefix || name.size() > 2 * id_size(repo_.format()) ||
         name.find_first_not_of("0123456789abcdefABCDEF") != Bytes::npos) {
       fail_unknown();
     }
     std::string hex(name);
     std::transform(hex.begin(), hex.end(), hex.begin(), ascii_lower);
-    const std::vector<ObjectId> found = repo_.objects().find_by_prefix(hex, 2);
+    std::vector<ObjectId> found =
+        repo_.objects().find_by_prefix(hex, is_description ? kMostWithOnePrefix : 2);
+    if (is_description)
+      std::erase_if(found,
+                    [&](const ObjectId& id) { return repo_.objects().type_of(id) != ObjectType::commit; });
     if (found.empty()) fail_unknown();
     if (found.size() > 1) {
       fail(ErrorCode::invalid,
@@ -109,6 +149,9 @@ class Resolver {
       }
       return ancestor(tip, latest - *version);
     }
+    if (selector == "u" || selector == "upstream" || selector == "push" ||
+        (selector.starts_with('-') && parse_decimal(selector.substr(1))))
+      fail(ErrorCode::invalid, "depends on a clone's settings or checkouts, which a server does not have");
     const auto steps = parse_decimal(selector);
     const Instant until = steps ? INT64_MAX : repo_.host().parse_time(selector);
     // A deleted branch still has its log.
@@ -160,7 +203,8 @@ class Resolver {
   ObjectId take_step(const ObjectId& id, Bytes& rest) {
     check_interrupts();
     if (take_prefix(rest, "^{")) {
-      const Bytes kind = take_braced(rest);
+      Bytes kind = take_braced(rest);
+      if (take_prefix(kind, "/")) return from_message(std::array{convert(id, ObjectType::commit)}, kind);
       if (kind.empty() || kind == "object") return kind.empty() ? repo_.objects().peel(id) : id;
       const auto type = parse_type(kind);
       if (!type) fail(ErrorCode::invalid, "names the unknown type " + in_quotes(kind));
@@ -192,6 +236,7 @@ ObjectId resolve_as(Repository& repo, Bytes revision, ObjectType type) {
 }  // namespace
 
 ObjectId resolve(Repository& repo, Bytes revision) { return Resolver(repo, revision).resolve(); }
+ObjectId resolve_id(Repository& repo, Bytes revision) { return Resolver(repo, revision).resolve(true); }
 ObjectId resolve_commit(Repository& repo, Bytes revision) {
   return resolve_as(repo, revision, ObjectType::commit);
 }

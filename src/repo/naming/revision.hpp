@@ -6,8 +6,12 @@
 namespace branchly {
 
 // Takes HEAD, a ref, an id or a unique prefix of one, or `tag:NAME`; then perhaps `@{time}`, `@{n}`, `@{vN}`
-// or `@{tag:NAME}`; then any of `~n`, `^n` and `^{type}`. Throws `not_found` or `invalid`.
+// or `@{tag:NAME}`; then any of `~n`, `^n`, `^{type}` and `^{/text}`; then perhaps `:path`. Or else `:/text`.
+// Throws `not_found` or `invalid`.
 ObjectId resolve(Repository& repo, Bytes revision);
+
+// The same, but it may give a submodule's commit, which the repository does not hold.
+ObjectId resolve_id(Repository& repo, Bytes revision);
 
 // The same, followed through tags to a commit, or on to a tree.
 ObjectId resolve_commit(Repository& repo, Bytes revision);

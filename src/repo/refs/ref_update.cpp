@@ -39,6 +39,17 @@ bool has_branches(Repository& repo) {
   return found;
 }
 
+ObjectId checked_tip(Repository& repo, const BranchTarget& target, const std::optional<Ref>& ref) {
+  using Start = BranchTarget::Start;
+  const ObjectId tip = ref ? ref->id : ObjectId();
+  if (tip && target.start == Start::orphan)
+    fail_ref_exists(target.name, tip, "Choose another name, or delete it first.");
+  if (!tip && target.start == Start::existing && target.name.full() != repo.head_ref() && has_branches(repo))
+    fail_no_such_ref(target.name);
+  if (target.expected && *target.expected != tip) fail_stale(target.name, *target.expected, tip);
+  return tip;
+}
+
 }  // namespace
 
 std::optional<Ref> lock_ref(Repository& repo, const RefName& name) {
@@ -100,13 +111,20 @@ void update_ref(Repository& repo, const RefUpdate& update) {
 
 void fail_stale(const RefName& name, const ObjectId& expected, const ObjectId& actual) {
   const auto shown = [](const ObjectId& id) { return id ? "at " + id.brief() : "absent"; };
-  const auto json = [](const ObjectId& id) { return id ? concat("\"", id.hex(), "\"") : "null"; };
+
   throw Error(ErrorCode::stale_ref, concat(name.describe(), " is ", shown(actual), ", not ",
                                            actual && expected ? expected.brief() : shown(expected)))
       .with("ref", name.full())
-      .with_json("expected", json(expected))
-      .with_json("actual", json(actual))
+      .with("expected", expected)
+      .with("actual", actual)
       .hint("Someone else moved it. Read it again, and retry.");
+}
+
+void fail_ref_exists(const RefName& name, const ObjectId& actual, std::string hint) {
+  throw Error(ErrorCode::exists, name.describe() + " already exists")
+      .with("ref", name.full())
+      .with("actual", actual)
+      .hint(std::move(hint));
 }
 
 void fail_no_such_ref(const RefName& name) {
@@ -128,12 +146,14 @@ bool loses_nothing(Repository& repo, const RefUpdate& update) {
          is_ancestor(graph, held, graph.ref(update.new_id));
 }
 
+ObjectId read_tip(Repository& repo, const BranchTarget& target) {
+  return checked_tip(repo, target, repo.storage().read_ref(target.name.full()));
+}
+
 ObjectId advance_branch(Repository& repo, const BranchTarget& target, Bytes action,
                         FunctionRef<ObjectId(const ObjectId&)> next) {
   while (true) {
-    const ObjectId tip = lock_ref(repo, target.name).value_or(Ref{}).id;
-    if (!tip && target.name.full() != repo.head_ref() && has_branches(repo)) fail_no_such_ref(target.name);
-    if (target.expected && *target.expected != tip) fail_stale(target.name, *target.expected, tip);
+    const ObjectId tip = checked_tip(repo, target, lock_ref(repo, target.name));
     const RefUpdate update{target.name, tip, next(tip), action};
     if (update.new_id == tip) return tip;
     if (try_update_ref(repo, update) != tip) continue;

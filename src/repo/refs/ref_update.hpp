@@ -34,6 +34,7 @@ ObjectId try_update_ref(Repository& repo, const RefUpdate& update);
 void update_ref(Repository& repo, const RefUpdate& update);
 
 [[noreturn]] void fail_stale(const RefName& name, const ObjectId& expected, const ObjectId& actual);
+[[noreturn]] void fail_ref_exists(const RefName& name, const ObjectId& actual, std::string hint);
 [[noreturn]] void fail_no_such_ref(const RefName& name);
 
 // Whether an import may make this update unforced: it creates a ref, moves a branch forward, or replaces
@@ -42,13 +43,20 @@ bool loses_nothing(Repository& repo, const RefUpdate& update);
 
 // The branch that an operation adds to.
 struct BranchTarget {
+  // A branch must exist, unless it is the repository's first, or is to start with no parent.
+  enum class Start : uint8_t { existing, orphan, either };
+
   RefName name;
   // Where the caller requires it to be.
   std::optional<ObjectId> expected = {};
+  Start start = Start::existing;
 };
 
-// Queues up behind the branch's other writers, then moves it to `next(tip)` and returns that. There is no
-// tip only for a repository's first branch; `next` may then be called again if another writer wins.
+// For a preview: the tip that advance_branch would start from, or the error that it would raise.
+ObjectId read_tip(Repository& repo, const BranchTarget& target);
+
+// Queues up behind the branch's other writers, then moves it to `next(tip)` and returns that. If there
+// is no tip, `next` may be called again when another writer wins.
 ObjectId advance_branch(Repository& repo, const BranchTarget& target, Bytes action,
                         FunctionRef<ObjectId(const ObjectId& tip)> next);
 

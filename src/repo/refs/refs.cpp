@@ -10,12 +10,17 @@ namespace {
 
 void create_ref(Repository& repo, const RefUpdate& update) {
   const ObjectId held = try_update_ref(repo, update);
-  if (!held) return;
-  throw Error(ErrorCode::exists, update.name.describe() + " already exists")
-      .with("ref", update.name.full())
-      .with("actual", held.hex())
-      .hint(update.name.is_tag() ? "Pass force => true to move it."
-                                 : "Choose another name, or move it with branchly_update_ref.");
+  if (held)
+    fail_ref_exists(update.name, held,
+                    update.renamed_from != nullptr
+                        ? "Choose another name."
+                        : "Choose another name, or pass force => true to move it.");
+}
+
+// Returns what it held.
+ObjectId force_ref(Repository& repo, RefUpdate update) {
+  for (ObjectId held; (held = try_update_ref(repo, update)) != update.expected;) update.expected = held;
+  return update.expected;
 }
 
 Ref lock_existing(Repository& repo, const RefName& name) {
@@ -26,10 +31,23 @@ Ref lock_existing(Repository& repo, const RefName& name) {
 
 }  // namespace
 
-ObjectId create_branch(Repository& repo, const RefName& name, Bytes start) {
-  const RefUpdate update{name, {}, resolve_commit(repo, start), "branch"};
-  create_ref(repo, update);
-  record_lineage(repo, name, update.new_id, start);
+ObjectId create_branch(Repository& repo, const BranchTarget& branch, Bytes start, bool force) {
+  RefUpdate update{branch.name, {}, {}, "branch"};
+  // `start` may count from the branch itself, so that must hold still.
+  if (force) update.expected = lock_ref(repo, branch.name).value_or(Ref{}).id;
+  update.new_id = resolve_commit(repo, start);
+  if (update.expected) update.action = "reset";
+  if (branch.expected && *branch.expected && !force)
+    fail_invalid("expected is for moving a branch, and needs force => true");
+  if (branch.expected) {
+    update.expected = *branch.expected;
+    update_ref(repo, update);
+  } else if (force) {
+    update.expected = force_ref(repo, update);
+  } else {
+    create_ref(repo, update);
+  }
+  if (!update.expected) record_lineage(repo, branch.name, update.new_id, start);
   return update.new_id;
 }
 
@@ -51,11 +69,7 @@ ObjectId create_tag(Repository& repo, const TagRequest& request) {
                       request.name.brief(), annotation->tagger.line(), annotation->message};
     update.new_id = repo.objects().stage(ObjectType::tag, format_tag(tag));
   }
-  if (!request.force) {
-    create_ref(repo, update);
-  } else {
-    for (ObjectId held; (held = try_update_ref(repo, update)) != update.expected;) update.expected = held;
-  }
+  request.force ? static_cast<void>(force_ref(repo, update)) : create_ref(repo, update);
   record_lineage(repo, request.name, update.new_id, request.revision);
   return update.new_id;
 }

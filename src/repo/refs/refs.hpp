@@ -6,8 +6,8 @@
 
 namespace branchly {
 
-// Throws `exists`.
-ObjectId create_branch(Repository& repo, const RefName& name, Bytes start);
+// Throws `exists`, unless `force` lets it move the branch.
+ObjectId create_branch(Repository& repo, const BranchTarget& branch, Bytes start, bool force = false);
 
 // The branch stays the default if it was, and its reflog is found under the new name too.
 void rename_branch(Repository& repo, const RefName& name, const RefName& new_name);

@@ -79,28 +79,30 @@ struct Catalog : Tenants {
       return db.value(concat("SELECT quote_literal((", sql, "))"));
     };
     site = literal("SELECT id FROM branchly.repos WHERE (tenant, name) = ('acme', 'site')");
-    by_name = {{"tenant", "'acme'"},
-               {"repo_id", site},
-               {"id", literal("SELECT id FROM branchly.tokens")},
-               {"role", "'" + nobody + "'"},
-               {"permission", "'write'"},
-               {"name", "'draft'"},
-               {"branch", "'draft'"},
-               {"new_name", "'renamed'"},
-               {"new_repo", "'acme/new'"},
-               {"path", "'secret.json'"},
-               {"pattern", "'hunter2'"},
-               {"event", "'after_update'"},
-               {"function", "'public.on_update'"},
-               {"expression", "'true'"},
-               {"service", "'git-upload-pack'"},
-               {"request", "'0000'"},
-               {"expected", "NULL"},
-               {"after", "NULL"},
-               {"oid", literal("branchly_resolve('acme/site')")},
-               {"new_oid", literal("branchly_resolve('acme/site')")},
-               {"pack", literal("branchly_pack('acme/other')")},
-               {"bundle", literal("branchly_bundle('acme/other')")}};
+    by_name = {
+        {"tenant", "'acme'"},
+        {"repo_id", site},
+        {"id", literal("SELECT id FROM branchly.tokens")},
+        {"role", "'" + nobody + "'"},
+        {"permission", "'write'"},
+        {"name", "'draft'"},
+        {"branch", "'draft'"},
+        {"new_name", "'renamed'"},
+        {"new_repo", "'acme/new'"},
+        {"path", "'secret.json'"},
+        {"pattern", "'hunter2'"},
+        {"patch", "'From: A <a@example.com>\nSubject: Add\n\n--- /dev/null\n+++ b/added\n@@ -0,0 +1 @@\n+x'"},
+        {"event", "'after_update'"},
+        {"function", "'public.on_update'"},
+        {"expression", "'true'"},
+        {"service", "'git-upload-pack'"},
+        {"request", "'0000'"},
+        {"expected", "NULL"},
+        {"after", "NULL"},
+        {"oid", literal("branchly_resolve('acme/site')")},
+        {"new_oid", literal("branchly_resolve('acme/site')")},
+        {"pack", literal("branchly_pack('acme/other')")},
+        {"bundle", literal("branchly_bundle('acme/other')")}};
   }
 
   std::vector<Caller> strangers() {

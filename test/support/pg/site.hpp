@@ -39,6 +39,14 @@ struct Site : testing::Test {
     git.git({"checkout", "-qf", "-B", branch, "origin/" + branch});
   }
 
+  // Gives acme/site all that `git` has, in place of what it had.
+  void load() const { git.git({"push", "-q", "--force", "--mirror", kSiteUrl}); }
+
+  // Arguments, each after a comma, that make a commit's author and time those of `git`.
+  static std::string as_git() {
+    return concat(", author => '", kAuthor, "', at => to_timestamp(", std::to_string(kTime), ")");
+  }
+
   // Empty if the push is taken; otherwise what git shows.
   std::string push(Arguments arguments, const std::string& url = kSiteUrl) const {
     arguments.insert(arguments.begin(), {"push", url});

@@ -112,7 +112,7 @@ bool add_change(Dice& dice, Edit& edit, Model& model) {
     case 1: {
       if (!model.files.empty()) source = std::next(model.files.begin(), dice() % model.files.size())->first;
       if (dice() % 2 == 0) source = source.substr(0, source.rfind('/'));
-      edit.files.push_back({RepoPath::parse(path), FileEdit::MoveFrom{RepoPath::parse(source)}});
+      edit.files.push_back({RepoPath::parse(path), {}, RepoPath::parse(source)});
       const Model moved = model.take(source);
       const bool replaces_file = moved.files.contains(source) && model.files.contains(path);
       if (moved.files.empty() || model.has_file_above(path) || (model.holds(path) && !replaces_file))

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "api/arguments.hpp"
+
+namespace branchly::api {
+
+// From "files" and "delete". Throws `invalid` or `limit`.
+Edit read_edit(Arguments& call, Repository& repo);
+
+}  // namespace branchly::api

@@ -1,0 +1,24 @@
+// Commits that rows of the application's keep alive.
+//
+// The trigger branchly_keep_commit adds a row to branchly.holds for each id that it lets through, as a writer
+// of the repository. Nothing counts, and nothing is told of a deletion: maintenance looks in the
+// application's tables, so that TRUNCATE, DROP TABLE and a restore need no care. A hold and the row that
+// caused it become visible together, and maintenance replaces only holds that it saw before it looked, so it
+// takes no lock that the trigger waits for.
+#pragma once
+
+#include "pg/server/view.hpp"
+#include "storage/adapter.hpp"
+
+namespace branchly::pg {
+
+void hold_commit(const StorageKey& repo, const ObjectId& commit);
+
+// Each once.
+std::vector<ObjectId> list_holds(View& view, const StorageKey& repo);
+
+// Leaves one row for each commit. If one was last confirmed before `before`, it looks for them all, and
+// forgets those that it has missed since then. The caller keeps other maintenance away.
+void review_holds(const StorageKey& repo, Instant before);
+
+}  // namespace branchly::pg

@@ -1,0 +1,164 @@
+// branchly_keep_commit: a foreign key to a commit.
+#include <future>
+
+#include "support/pg/site.hpp"
+
+namespace branchly::test::holds_test {
+
+using testing::HasSubstr;
+using testing::IsEmpty;
+
+constexpr const char* kPrune = "SELECT branchly_gc('acme/site', '0')";
+constexpr const char* kInsert = "INSERT INTO deploys VALUES ('acme/site', $1)";
+
+struct Holds : Site {
+  Holds() {
+    db.exec("CREATE TABLE deploys (repo text, commit char(64), note text)");
+    add_trigger("deploys");
+  }
+  void add_trigger(Bytes table, Bytes arguments = "repo, commit") {
+    db.exec(concat("CREATE TRIGGER keep AFTER INSERT OR UPDATE ON ", table,
+                   " FOR EACH ROW EXECUTE FUNCTION branchly_keep_commit(", arguments, ")"));
+  }
+  // One that no ref reaches.
+  std::string stray() {
+    call("branch", "'draft'");
+    std::string commit = edit("draft", "file");
+    call("delete_branch", "'draft'");
+    return commit;
+  }
+  static bool survives(Connection& in, const std::string& commit) {
+    in.exec(kPrune);
+    return in.sqlstate(sql("read", "'file', $1"), commit) == "00000";
+  }
+};
+
+TEST_F(Holds, TheColumnTakesOnlyWholeIdsOfCommitsThatTheWriterMayKeep) {
+  const std::string commit = stray();
+  EXPECT_EQ(db.sqlstate(kInsert, nullptr), "00000");
+  for (const std::string& absent : {std::string(64, 'a'), std::string(64, '0'), id(commit + ":file")})
+    EXPECT_EQ(db.sqlstate(kInsert, absent), "23503");
+  for (const std::string& loose : Row{"main", commit.substr(0, 8)})
+    EXPECT_EQ(db.sqlstate(kInsert, loose), "22023");
+  EXPECT_EQ(db.sqlstate("UPDATE deploys SET commit = repeat('b', 64)"), "23503");
+  db.exec(kInsert, commit);
+  db.exec("GRANT ALL ON deploys TO PUBLIC");
+  Connection stranger = db.connect(role("stranger", "admin", "other"));
+  EXPECT_EQ(stranger.error(kInsert, commit).message, stranger.error(kInsert, std::string(64, 'a')).message);
+  EXPECT_EQ(db.connect(role("reader", "read")).sqlstate(kInsert, commit), "42501");
+  EXPECT_EQ(stranger.sqlstate("UPDATE deploys SET note = 'other columns are not checked'"), "00000");
+}
+
+TEST_F(Holds, ACommitLivesUnseenByClonesUntilItsLastRowGoes) {
+  for (const char* removal : {"DELETE FROM deploys", "UPDATE deploys SET commit = NULL", "TRUNCATE deploys",
+                              "DROP TABLE deploys"}) {
+    const std::string commit = stray();
+    db.exec("INSERT INTO deploys VALUES ('acme/site', $1, 'one'), ('acme/site', $1, 'two')", commit);
+    db.exec("DELETE FROM deploys WHERE note = 'one'");
+    EXPECT_TRUE(survives(db, commit) && survives(db, commit));
+    EXPECT_EQ(db.number("SELECT count(*) FROM branchly.holds"), 1);
+    EXPECT_THAT(db.rows(sql("fsck")), IsEmpty());
+    git.git({"fetch", "-q", kSiteUrl, "+refs/*:refs/seen/*"});
+
+    EXPECT_FALSE(git.try_git({"cat-file", "-e", commit}).ok());
+    db.exec(removal);
+    EXPECT_FALSE(survives(db, commit)) << removal;
+    EXPECT_EQ(db.number("SELECT count(*) FROM branchly.holds"), 0);
+  }
+}
+
+TEST_F(Holds, WhatMaintenanceCannotSeeItKeeps) {
+  const std::string commit = stray();
+  db.exec(kInsert, commit);
+  db.exec(
+      "ALTER TABLE deploys ENABLE ROW LEVEL SECURITY; SELECT branchly_alter_repo('acme/site', name => 'x'), "
+      "branchly_alter_repo('acme/x', name => 'site')");
+  Connection admin = db.connect(role("admin", "admin"));
+  EXPECT_TRUE(survives(admin, commit));
+  db.exec("BEGIN; TRUNCATE deploys");
+  EXPECT_TRUE(survives(admin, commit));
+  db.exec("ROLLBACK; ALTER TABLE deploys RENAME commit TO revision");
+  EXPECT_TRUE(survives(admin, commit));
+  EXPECT_THAT(db.error(kInsert, commit).message, HasSubstr(R"(no text column "commit")"));
+}
+
+TEST_F(Holds, ARowThatIsMissedHasTheUsualGrace) {
+  const std::string commit = stray();
+  db.exec(kInsert, commit);
+  EXPECT_TRUE(survives(db, commit));
+  db.exec("DELETE FROM deploys");
+  const auto age_and_maintain = [&] {
+    db.exec(
+        "UPDATE branchly.holds SET at = at - interval '1 year'; UPDATE branchly.packs SET stored_at = "
+        "'2001-01-01'; DELETE FROM branchly.reflog");
+    db.exec(sql("gc"));
+    return db.sqlstate(sql("resolve", "$1"), commit);
+  };
+  EXPECT_EQ(age_and_maintain(), "00000");
+  EXPECT_EQ(age_and_maintain(), "42704");
+}
+
+TEST_F(Holds, WorkOnPartitionsEarlierRowsAndRestoredDumps) {
+  const std::string commit = stray();
+  db.exec(
+      "CREATE TABLE events (n int, id text) PARTITION BY HASH (n); CREATE TABLE part PARTITION OF events FOR "
+      "VALUES WITH (MODULUS 1, REMAINDER 0)");
+  db.exec("INSERT INTO events VALUES (1, $1)", commit);
+  add_trigger("events", "'acme/site', id");
+  db.exec("UPDATE events SET id = id");
+  Database copy({.extension = false});
+  restore_into(copy);
+  EXPECT_TRUE(survives(db, commit) && survives(copy, commit));
+  db.exec("SELECT branchly_delete_repo('acme/site', true)");
+  EXPECT_EQ(db.number("SELECT count(*) FROM branchly.holds"), 0);
+}
+
+TEST_F(Holds, PruningWaitsForARowThatIsOnItsWay) {
+  const std::string commit = stray();
+  db.exec(kInsert, commit);
+  db.exec("DELETE FROM deploys");
+  Connection late = db.connect();
+  late.exec("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1");
+  const std::string other = stray();
+  Connection writer = db.connect();
+  writer.exec("BEGIN");
+  writer.exec(kInsert, commit);
+  Connection pruner = db.connect();
+  auto pruned = std::async(std::launch::async, [&] { return survives(pruner, commit); });
+  while (
+      db.number(
+          "SELECT count(*) FROM pg_locks WHERE pid = $1 AND locktype = 'advisory' AND mode = 'ExclusiveLock'",
+          pruner.backend_pid()) == 0 &&
+      pruned.wait_for(std::chrono::milliseconds(2)) != std::future_status::ready) {
+  }
+  writer.exec("COMMIT");
+  EXPECT_TRUE(pruned.get());
+  EXPECT_EQ(db.sqlstate(kInsert, other), "23503");
+  EXPECT_EQ(late.sqlstate(kInsert, commit), "40001");
+}
+
+TEST_F(Holds, AHeldFirstCommitIsNoLongerReplacedByAPush) {
+  db.exec(kInsert, id("main"));
+  GitRepo other(ObjectFormat::sha1);
+  connect_programs(other, db);
+  other.commit("Elsewhere");
+  EXPECT_FALSE(other.try_git({"push", kSiteUrl, "main"}).ok());
+  EXPECT_THAT(db.rows(sql("fsck")), IsEmpty());
+}
+
+TEST_F(Holds, AMisplacedTriggerSaysHowToPlaceIt) {
+  for (const char* trigger :
+       {"BEFORE INSERT ON t FOR EACH ROW EXECUTE FUNCTION branchly_keep_commit(repo, id)",
+        "AFTER INSERT ON t EXECUTE FUNCTION branchly_keep_commit(repo, id)",
+        "AFTER INSERT ON t FOR EACH ROW EXECUTE FUNCTION branchly_keep_commit(id)",
+        "AFTER INSERT ON t FOR EACH ROW EXECUTE FUNCTION branchly_keep_commit(repo, n)",
+        "AFTER INSERT ON t FOR EACH ROW EXECUTE FUNCTION branchly_keep_commit(ctid, id)"})
+    EXPECT_THAT(db.error(concat("CREATE TABLE t (repo text, id text, n int); CREATE TRIGGER k ", trigger,
+                                "; INSERT INTO t DEFAULT VALUES"))
+                    .hint,
+                HasSubstr("AFTER INSERT OR UPDATE"))
+        << trigger;
+  EXPECT_EQ(db.sqlstate("SELECT branchly_keep_commit()"), "22023");
+}
+
+}  // namespace branchly::test::holds_test
