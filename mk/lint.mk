@@ -1,7 +1,7 @@
 # Formatting and linters, on the whole tree or on FILES="...". Versions of clang-format disagree, so the
 # Clang tools are named by one that both Debian 12 and 13 have.
 
-CODE_FOLDERS := src test bench examples
+CODE_FOLDERS := src test bench examples clients
 LINT_FILES := $(or $(FILES),$(call find_files,$(CODE_FOLDERS) scripts packaging .ci,*))
 CXX_FILES := $(filter %.cpp %.hpp,$(LINT_FILES))
 PYTHON_FILES := $(filter-out test/%,$(filter %.py,$(LINT_FILES)))
@@ -10,7 +10,7 @@ SHELL_FILES = $(sort $(filter %.sh,$(LINT_FILES)) \
 HASH := \#
 
 TIDY_FLAGS = $(LANGUAGE_FLAGS) -Itest $(PG_INCLUDES) -isystem $(includedir)
-JAVASCRIPT_FILES := $(filter examples/config-editor/%.js,$(LINT_FILES))
+JAVASCRIPT_FILES := $(filter examples/config-editor/%.js clients/%.ts,$(LINT_FILES))
 LINTERS := lint-format lint-layers lint-tidy lint-clang lint-shell $(if $(PYTHON_FILES),lint-python) $(if $(JAVASCRIPT_FILES),lint-javascript)
 
 .PHONY: format lint list-linters lint-format lint-layers lint-tidy lint-clang lint-shell lint-python
@@ -38,7 +38,7 @@ lint-shell:
 	@$(if $(SHELL_FILES),shellcheck --external-sources $(SHELL_FILES))
 
 lint-python:
-	@$(if $(PYTHON_FILES),mypy --strict --cache-dir=build/mypy $(PYTHON_FILES))
+	@$(if $(PYTHON_FILES),MYPYPATH=clients/python mypy --strict --cache-dir=build/mypy $(PYTHON_FILES))
 
 ifdef FILES
 lint-tidy:

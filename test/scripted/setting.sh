@@ -16,13 +16,16 @@ clean_up() {
 trap clean_up EXIT
 cd "$scratch" || exit
 
-# start_server ROOT: starts or restarts the cluster with the installation under ROOT. Clients get the database `app`.
+# start_server ROOT [NAME=VALUE...]: starts or restarts the cluster with the installation under ROOT. Clients get
+# the database `app`.
 start_server() {
-  BRANCHLY_STAGE=$1 "$checkout/scripts/cluster" restart "$cluster" fsync=off timezone=UTC
+  BRANCHLY_STAGE=$1 "$checkout/scripts/cluster" restart "$cluster" fsync=off timezone=UTC "${@:2}"
   use_cluster "$cluster"
   sql postgres <<<"SELECT 'CREATE DATABASE app' WHERE NOT EXISTS (SELECT FROM pg_database WHERE datname = 'app') \\gexec"
   export PGDATABASE=app
 }
+
+free_port() { python3 -c 'import socket; s = socket.socket(); s.bind(("127.0.0.1", 0)); print(s.getsockname()[1])'; }
 
 # expect WHAT ACTUAL EXPECTED
 expect() { [[ $2 == "$3" ]] || die "$1: got \"$2\", not \"$3\""; }

@@ -1,0 +1,4 @@
+export * from './connection.js';
+export * from './errors.js';
+export * from './functions.js';
+export * from './shapes.js';
