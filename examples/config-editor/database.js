@@ -1,4 +1,5 @@
 // One pool and one role for all tenants. Each request gets a transaction that is confined to its user's tenant.
+import { Branchly, BranchlyError } from 'branchly';
 import pg from 'pg';
 import { HttpError } from './http.js';
 
@@ -29,7 +30,7 @@ export async function signIn({ name, password }) {
  * Runs `work` in a transaction, and gives its result once that has committed.
  * @template T
  * @param {User} user
- * @param {(sql: Sql) => Promise<T>} work
+ * @param {(branchly: Branchly, sql: Sql) => Promise<T>} work
  */
 export async function asUser(user, work) {
   const client = await pool.connect();
@@ -37,13 +38,14 @@ export async function asUser(user, work) {
   const sql = async (text, ...values) => (await client.query(text, values)).rows;
   try {
     await sql('BEGIN');
-    // Both settings end with the transaction, so the connection goes back to the pool with no tenant.
+    // These settings end with the transaction, so the connection goes back to the pool with no tenant.
     await sql(
-      "SELECT set_config('branchly.tenant', $1, true), set_config('branchly.author', $2, true)",
+      "SELECT set_config('branchly.tenant', $1, true), set_config('branchly.author', $2, true), set_config('branchly.actor', $3, true)",
       user.tenant,
       `${user.name} <>`,
+      user.name,
     );
-    const result = await work(sql);
+    const result = await work(new Branchly(client), sql);
     await sql('COMMIT');
     client.release();
     return result;
@@ -54,4 +56,4 @@ export async function asUser(user, work) {
 }
 
 /** The SQLSTATE of a database's error. @param {unknown} error */
-export const sqlState = (error) => (error instanceof pg.DatabaseError && error.code) || '';
+export const sqlState = (error) => ((error instanceof BranchlyError || error instanceof pg.DatabaseError) && error.code) || '';

@@ -1,12 +1,11 @@
 // The editor itself. Repositories go by their bare names, which the transaction's tenant completes.
-import { sqlState } from './database.js';
 import { link } from './html.js';
 import { HttpError } from './http.js';
 import * as views from './views.js';
 
 /**
  * @typedef {object} Call
- * @property {import('./database.js').Sql} sql
+ * @property {import('branchly').Branchly} branchly
  * @property {string} repo
  * @property {string} branch
  * @property {URLSearchParams} form The query, or the fields of a posted form.
@@ -15,9 +14,9 @@ import * as views from './views.js';
 
 const PAGE_SIZE = 30;
 
-/** The text of a file, or null if a text box would damage it. @param {Buffer} bytes */
+/** The text of a file, or null if a text box would damage it. @param {Uint8Array} bytes */
 function editableText(bytes) {
-  const text = bytes.toString();
+  const text = Buffer.from(bytes).toString();
   const mixedLineEnds = text.includes('\r') && /\r(?!\n)|(?<!\r)\n/.test(text);
   return Buffer.from(text).equals(bytes) && !text.includes('\0') && !mixedLineEnds ? text : null;
 }
@@ -28,87 +27,75 @@ function editedText(form, name) {
   return form.get(`${name}-crlf`) ? text : text.replaceAll('\r\n', '\n');
 }
 
+/** What the user chose for each conflict that a page showed. @param {URLSearchParams} form @returns {import('branchly').Resolutions} */
+const resolutionsIn = (form) => Object.fromEntries(form.getAll('conflict').map((path, i) => {
+  const take = form.get(`take-${i}`);
+  if (take === 'ours' || take === 'theirs') return [path, { take }];
+  const content = editedText(form, `content-${i}`);
+  if (take !== 'edited') throw new HttpError(400, `Choose a version of ${path}.`);
+  if (/^(<{7}|>{7}) /m.test(content)) throw new HttpError(400, `${path} still has conflict markers.`);
+  return [path, { content }];
+}));
+
 /** @type {Route} */
-async function edit({ sql, repo, branch, form }) {
-  const [{ base }] = await sql('SELECT branchly_resolve($1, $2) AS base', repo, branch);
-  const files = await sql("SELECT path FROM branchly_files($1, '', $2, recursive => true) WHERE mode LIKE '100%'", repo, base);
+async function edit({ branchly, repo, branch, form }) {
+  const base = await branchly.resolve({ repo, rev: branch });
+  const files = (await branchly.files({ repo, rev: base, recursive: true })).filter(({ mode }) => mode.startsWith('100'));
   const path = form.get('path') ?? files[0]?.path ?? '';
-  const [{ bytes }] = path ? await sql('SELECT branchly_read($1, $2, $3) AS bytes', repo, path, base) : [{ bytes: Buffer.of() }];
-  return views.editor({ repo, branch, base, files, path, text: editableText(bytes) });
+  const bytes = path ? await branchly.read({ repo, path, rev: base }) : null;
+  return views.editor({ repo, branch, base, files, path, text: bytes ? editableText(bytes) : '' });
 }
 
 /** @type {Route} */
-async function save({ sql, repo, branch, form }) {
+async function save({ branchly, repo, branch, form }) {
   const path = form.get('path') ?? '';
-  const base = form.get('base');
-  const files = JSON.stringify([{ path, content: editedText(form, 'content') }]);
   // With `base`, the edit is merged with whatever others have saved since the page was opened.
-  /** @param {string} onto */
-  const commit = (onto) =>
-    sql('SELECT branchly_commit($1, $2, $3, branch => $4, base => $5)', repo, form.get('message') || `Edit ${path}`, files, onto, base);
-
-  await sql('SAVEPOINT edit');
-  try {
-    await commit(branch);
-    return link(repo, 'edit', { branch, path });
-  } catch (error) {
-    if (sqlState(error) !== 'VC002') throw error;
-  }
-  // A real clash. The edit becomes a draft, whose review shows both versions.
-  await sql('ROLLBACK TO edit');
-  const draft = `clash-${Date.now().toString(36)}`;
-  await sql('SELECT branchly_branch($1, $2, $3)', repo, draft, base);
-  await commit(draft);
-  return link(repo, 'review', { branch: draft, into: branch });
+  const change = { repo, files: [{ path, content: editedText(form, 'content') }], base: form.get('base') };
+  const { clean, target_oid, conflicts } = await branchly.preview({ ...change, target: branch });
+  // Choices hold only for the tip that they were made against. If that has moved, the user sees the new clash.
+  if (!clean && form.get('target') !== target_oid) return views.clash({ repo, branch, target: target_oid ?? '', form, conflicts });
+  const choices = clean ? {} : { resolutions: resolutionsIn(form), expected: target_oid };
+  await branchly.commit({ ...change, ...choices, branch, message: form.get('message') || `Edit ${path}` });
+  return link(repo, 'edit', { branch, path: await branchly.read({ repo, path, rev: branch, missing_ok: true }) ? path : '' });
 }
 
 /** @type {Route} */
-async function history({ sql, repo, branch, form }) {
-  const commits = await sql('SELECT * FROM branchly_log($1, $2, max_count => $3, after => $4)', repo, branch, PAGE_SIZE, form.get('after'));
+async function history({ branchly, repo, branch, form }) {
+  const commits = await branchly.log({ repo, rev: branch, max_count: PAGE_SIZE, after: form.get('after') });
   return views.history({ repo, branch, commits, next: commits[PAGE_SIZE - 1]?.cursor });
 }
 
 /** @type {Route} */
-async function showCommit({ sql, repo, form }) {
-  const [commit] = await sql('SELECT * FROM branchly_get_commit($1, $2)', repo, form.get('id'));
-  return views.commit(commit, await sql('SELECT * FROM branchly_diff($1, $2, with_patch => false)', repo, commit.oid));
+async function showCommit({ branchly, repo, form }) {
+  const commit = await branchly.getCommit({ repo, rev: form.get('id') ?? '' });
+  return views.commit(commit, await branchly.diff({ repo, base: commit.oid, with_patch: false }));
 }
 
 /** @type {Route} */
-async function startDraft({ sql, repo, branch, form }) {
+async function startDraft({ branchly, repo, branch, form }) {
   const name = form.get('name') ?? '';
-  await sql('SELECT branchly_branch($1, $2, $3)', repo, name, branch);
+  await branchly.branch({ repo, name, start: branch });
   return link(repo, 'edit', { branch: name });
 }
 
 /** @type {Route} */
-async function review({ sql, repo, branch, form }) {
+async function review({ branchly, repo, branch, form }) {
   const into = form.get('into') ?? 'main';
-  const [{ source, target }] = await sql('SELECT branchly_resolve($1, $2) AS source, branchly_resolve($1, $3) AS target', repo, branch, into);
-  const changes = await sql('SELECT * FROM branchly_diff($1, $2, with_patch => false)', repo, `${target}...${source}`);
-  const conflicts = await sql('SELECT * FROM branchly_conflicts($1, $2, $3)', repo, branch, into);
-  return views.review({ repo, branch, into, source, target, changes, conflicts });
+  const { source_oid, target_oid, conflicts } = await branchly.preview({ repo, source: branch, target: into });
+  const changes = await branchly.diff({ repo, base: `${target_oid}...${source_oid}`, with_patch: false });
+  return views.review({ repo, branch, into, source: source_oid ?? '', target: target_oid ?? '', changes, conflicts });
 }
 
 /** @type {Route} */
-async function publish({ sql, repo, branch, form }) {
-  const resolutions = form.getAll('conflict').map((path, i) => {
-    const take = form.get(`take-${i}`);
-    if (take !== 'edited') return [path, { take }];
-    const content = editedText(form, `content-${i}`);
-    if (/^(<{7}|>{7}) /m.test(content)) throw new HttpError(400, `${path} still has conflict markers.`);
-    return [path, { content }];
-  });
-  const into = form.get('into') ?? 'main';
-  const source = form.get('source');
+async function publish({ branchly, repo, branch, form }) {
+  const target = form.get('into') ?? 'main';
+  const source = form.get('source') ?? '';
+  const resolutions = resolutionsIn(form);
   // `source` and `expected` are the commits that the review showed, so nothing unseen is published.
-  await sql(
-    "SELECT branchly_merge($1, $2, $3, $4, ff => 'never', resolutions => $5, expected => $6)",
-    repo, source, into, `Publish ${branch}`, JSON.stringify(Object.fromEntries(resolutions)), form.get('target'),
-  );
+  await branchly.merge({ repo, source, target, message: `Publish ${branch}`, ff: 'never', resolutions, expected: form.get('target') });
   // This fails, and undoes the merge too, if the draft has moved on.
-  await sql("SELECT branchly_update_ref($1, 'refs/heads/' || $2, NULL, $3)", repo, branch, source);
-  return link(repo, 'history', { branch: into });
+  await branchly.updateRef({ repo, name: `refs/heads/${branch}`, new_oid: null, expected: source });
+  return link(repo, 'history', { branch: target });
 }
 
 export const routes = new Map([

@@ -27,7 +27,7 @@ async function dispatch(request, response, user) {
   const { pathname, searchParams: query } = new URL(request.url ?? '/', 'http://localhost');
   if (pathname === '/style.css') return response.writeHead(200, { 'Content-Type': 'text/css' }).end(STYLE);
   if (pathname === '/') {
-    const repos = await asUser(user, (sql) => sql("SELECT split_part(repo, '/', 2) AS name, description FROM branchly_repos()"));
+    const repos = await asUser(user, (branchly) => branchly.repos());
     return sendPage(response, 200, views.page(user, views.home(repos)));
   }
 
@@ -39,10 +39,10 @@ async function dispatch(request, response, user) {
   if (!handler) throw new HttpError(404, 'There is no such page.');
   const form = request.method === 'POST' ? new URLSearchParams((await readBody(request)).toString()) : query;
   const branch = form.get('branch') ?? 'main';
-  const result = await asUser(user, async (sql) => {
-    const content = await handler({ sql, repo, branch, form });
+  const result = await asUser(user, async (branchly) => {
+    const content = await handler({ branchly, repo, branch, form });
     if (typeof content === 'string') return content;
-    const branches = await sql('SELECT name FROM branchly_branches($1) ORDER BY is_default DESC, name', repo);
+    const branches = (await branchly.branches({ repo })).sort((a, b) => Number(b.is_default) - Number(a.is_default));
     return views.repository({ repo, branch, branches, route, host: request.headers.host }, content);
   });
   if (typeof result === 'string') return response.writeHead(303, { Location: result }).end();

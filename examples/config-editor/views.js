@@ -3,10 +3,9 @@ import { html, link } from './html.js';
 
 /** @typedef {import('./html.js').Html} Html */
 /** @typedef {{repo: string, branch: string}} Place */
-/** @typedef {{oid: string, message: string, author_name: string, authored_at: Date}} Commit */
-/** @typedef {{type: string, old_line: number?, new_line: number?, content: string}} Line */
-/** @typedef {{path: string, status: string, additions: number?, deletions: number?, hunks: {lines: Line[]}[]?}} Change */
-/** @typedef {{path: string, type: string, ours: string?, theirs: string?, merged: string?}} Conflict */
+/** @typedef {import('branchly').GetCommitRow} Commit */
+/** @typedef {import('branchly').DiffRow} Change */
+/** @typedef {import('branchly').Conflict} Conflict */
 
 /** @param {Record<string, string>} fields */
 const hidden = (fields) =>
@@ -18,7 +17,7 @@ const textBox = (name, text) => html`${text.includes('\r\n') && hidden({ [`${nam
 
 /** @param {Commit} commit */
 const byline = ({ oid, author_name, authored_at }) =>
-  html`<small><code>${oid.slice(0, 7)}</code> · ${author_name} · ${authored_at.toUTCString()}</small>`;
+  html`<small><code>${oid.slice(0, 7)}</code> · ${author_name} · ${authored_at?.toUTCString()}</small>`;
 
 /** @param {Change} change */
 const diff = ({ path, status, additions, deletions, hunks }) => html`<section class="card">
@@ -39,9 +38,9 @@ export const page = (user, content) => html`<!doctype html><html lang="en">
 export const problem = (message) =>
   html`<main><h1>That did not work</h1><p role="alert">${message}</p><p>Nothing was changed. Go back to try again.</p></main>`;
 
-/** @param {{name: string, description: string?}[]} repos */
-export const home = (repos) => html`<main><h1>Repositories</h1><ul class="card">${repos.map(({ name, description }) =>
-  html`<li><a href="${link(name, 'edit')}">${name}</a><small>${description}</small></li>`)}</ul></main>`;
+/** @param {import('branchly').ReposRow[]} repos */
+export const home = (repos) => html`<main><h1>Repositories</h1><ul class="card">${repos.map(({ repo, description }) =>
+  html`<li><a href="${link(repo.split('/')[1], 'edit')}">${repo.split('/')[1]}</a><small>${description}</small></li>`)}</ul></main>`;
 
 /** @param {Place & {branches: {name: string}[], route: string, host?: string}} place @param {Html} content */
 export function repository({ repo, branch, branches, route, host }, content) {
@@ -82,25 +81,33 @@ export const history = ({ repo, branch, commits, next }) => html`<ul class="card
 export const commit = (entry, changes) =>
   html`<h2 class="message">${entry.message}</h2><p>${byline(entry)}</p>${changes.map(diff)}`;
 
+/** @param {import('branchly').Resolution} version */
+const shown = (version) => ('content' in version ? version.content : 'delete' in version ? '(no file)' : '(not plain text)');
+
+/** @param {Conflict[]} conflicts @param {string} keepOurs @param {string} takeTheirs */
+const resolvers = (conflicts, keepOurs, takeTheirs) => conflicts.map(({ path, type, ours, theirs, merged }, i) => {
+  /** @param {string} take @param {string} label */
+  const choice = (take, label) => html`<label><input type="radio" name="take-${i}" value="${take}" required> ${label}</label>`;
+  return html`<section class="card conflict">${hidden({ conflict: path })}
+    <h3><code>${path}</code> <small>${type} conflict</small></h3>
+    <div class="sides">
+      <div>${choice('ours', keepOurs)}<pre>\n${shown(ours)}</pre></div>
+      <div>${choice('theirs', takeTheirs)}<pre>\n${shown(theirs)}</pre></div>
+    </div>
+    ${'content' in merged && html`<details><summary>Combine them</summary>${choice('edited', 'Use this text')}${textBox(`content-${i}`, merged.content)}</details>`}
+  </section>`;
+});
+
 /** @param {Place & {into: string, source: string, target: string, changes: Change[], conflicts: Conflict[]}} draft */
-export function review({ repo, branch, into, source, target, changes, conflicts }) {
-  /** @param {Conflict} conflict @param {number} i */
-  function resolver({ path, type, ours, theirs, merged }, i) {
-    /** @param {string} take @param {string} label */
-    const choice = (take, label) => html`<label><input type="radio" name="take-${i}" value="${take}" required> ${label}</label>`;
-    // Bytes that are not UTF-8 come escaped, and would be saved that way.
-    const editable = merged !== null && !/\\x[89a-f][0-9a-f]/i.test(merged);
-    return html`<section class="card conflict">${hidden({ conflict: path })}
-      <h3><code>${path}</code> <small>${type} conflict</small></h3>
-      <div class="sides">
-        <div>${choice('ours', `Keep ${into}`)}<pre>\n${ours ?? '(no file)'}</pre></div>
-        <div>${choice('theirs', `Take ${branch}`)}<pre>\n${theirs ?? '(no file)'}</pre></div>
-      </div>
-      ${editable && html`<details><summary>Combine them</summary>${choice('edited', 'Use this text')}${textBox(`content-${i}`, merged)}</details>`}
-    </section>`;
-  }
-  return html`<form method="post" action="${link(repo, 'publish')}">${hidden({ branch, into, source, target })}
+export const review = ({ repo, branch, into, source, target, changes, conflicts }) => html`
+  <form method="post" action="${link(repo, 'publish')}">${hidden({ branch, into, source, target })}
     <div class="row"><p>Changed files: <b>${changes.length}</b> · Conflicts: <b>${conflicts.length}</b></p>
       <button>Publish to ${into}</button></div>
-    ${conflicts.map(resolver)}</form>${changes.map(diff)}`;
-}
+    ${resolvers(conflicts, `Keep ${into}`, `Take ${branch}`)}</form>${changes.map(diff)}`;
+
+/** The edit travels along in the form, so nothing is stored until it is resolved. @param {Place & {target: string, form: URLSearchParams, conflicts: Conflict[]}} edit */
+export const clash = ({ repo, branch, target, form, conflicts }) => html`
+  <form method="post" action="${link(repo, 'save')}">${hidden({ branch, target })}
+    ${['base', 'path', 'message', 'content', 'content-crlf'].map((name) => hidden({ [name]: form.get(name) ?? '' }))}
+    <div class="row"><p role="alert">Someone else saved a change that clashes with yours. Nothing is saved yet.</p><button>Save</button></div>
+    ${resolvers(conflicts, 'Keep theirs', 'Keep mine')}</form>`;

@@ -94,7 +94,7 @@ describe('the config editor', () => {
     assert.deepEqual(await page.locator('.deleted td, .added td').allTextContents(), ['  "free_shipping_from": 50,', '  "free_shipping_from": 60,']);
   });
 
-  it('merges edits made at once, and keeps one that clashes as a draft', async () => {
+  it('merges edits made at once, and resolves a clash between two saves', async () => {
     const first = await open('/storefront/edit?path=features.yaml');
     const second = await open('/storefront/edit?path=features.yaml', 1);
     await save(first, (text) => text.replace('classic', 'fuzzy'));
@@ -103,12 +103,20 @@ describe('the config editor', () => {
     await save(second, (text) => text.replace('fuzzy', 'smart'));
     assert.equal(published('features.yaml'), 'search: exact\nreviews: true\nwish_list: true\n');
 
+    assert.deepEqual(await second.locator('.sides pre').allTextContents(), ['exact', 'smart'].map((kind) => `search: ${kind}\nreviews: true\nwish_list: true\n`));
+    // The branch moves again while the clash is on the screen.
+    await save(first, (text) => text.replace('exact', 'phonetic'));
+    await second.getByLabel('Keep mine').check();
+    await press(second, 'Save');
+    assert.match(await second.locator('.sides pre').first().textContent(), /phonetic/);
     await second.getByText('Combine them').click();
     await second.getByLabel('Use this text').check();
     await picture(second, 'combine');
     await second.getByLabel('Content').fill('search: both\n');
-    await press(second, 'Publish');
+    await press(second, 'Save');
     assert.equal(published('features.yaml'), 'search: both\n');
+    assert.equal(git(clone(), 'ls-remote', '--heads').trim().split('\n').length, 1);
+    assert.equal(run('psql', ['-XAtc', "SELECT actor FROM branchly_reflog('acme/storefront') LIMIT 1"]), 'config_editor (for acme-editor)\n');
   });
 
   it('publishes nothing if the draft changed after its review', async () => {
