@@ -27,9 +27,12 @@ lint-format:
 
 # Each source alone, which proves that it includes what it uses, and that Clang has no warning for it.
 CHECKED_SOURCES := $(filter src/%.cpp,$(CXX_FILES))
-$(eval $(call precompile,plain,standard_headers,$(call objects,plain,$(CHECKED_SOURCES))))
-build/plain/src/%.o: private OBJECT_FLAGS += $(PG_INCLUDES) $(CLI_FLAGS)
-lint-clang: $(call objects,plain,$(CHECKED_SOURCES))
+CHECKED_MARKS := $(CHECKED_SOURCES:%.cpp=build/plain/%.checked)
+$(eval $(call precompile,plain,standard_headers,$(CHECKED_MARKS)))
+$(CHECKED_MARKS): build/plain/%.checked: %.cpp build/plain/flags
+	@mkdir -p $(@D) && $(CXX_plain) $(COMPILE_FLAGS) $(FLAGS_plain) $(OBJECT_FLAGS) $(PG_INCLUDES) $(CLI_FLAGS) \
+	  -fsyntax-only -MT $@ -MF $@.d $< && touch $@
+lint-clang: $(CHECKED_MARKS)
 
 lint-layers:
 	@scripts/check-layers
@@ -44,17 +47,20 @@ ifdef FILES
 lint-tidy:
 	@scripts/tidy $(CXX_FILES) -- $(TIDY_FLAGS)
 else
-# A folder's sources are checked together, and again only when they or their headers change.
+# The sources of a folder, or of one of these whole trees, are checked together, and again only when they or their
+# headers change. The largest come first, so that no core is left waiting at the end.
+TIDY_TREES := test/integration/ src/git/ test/unit/ src/repo/ src/pg/ src/api/
 TIDY_SOURCES := $(filter %.cpp,$(CXX_FILES))
-TIDY_FOLDERS := $(sort $(dir $(TIDY_SOURCES)))
-lint-tidy: $(TIDY_FOLDERS:%=build/lint/%tidy)
+TIDY_FOLDERS := $(sort $(dir $(filter-out $(addsuffix %,$(TIDY_TREES)),$(TIDY_SOURCES))))
+lint-tidy: $(patsubst %,build/lint/%tidy,$(TIDY_TREES) $(TIDY_FOLDERS))
 
-define tidy_folder
+define tidy_together
 $(call record,build/lint/$(1)list,$(2))
 build/lint/$(1)tidy: $(2) build/lint/$(1)list .clang-tidy
 	$$(call step,TIDY) scripts/tidy $(2) -- $$(TIDY_FLAGS)
-	@$$(CXX) $$(TIDY_FLAGS) -MM -MP -MT $$@ $(2) >$$@.d
+	@printf '#include "%s"\n' $(2) | $$(CXX) -I. $$(TIDY_FLAGS) -MM -MP -MT $$@ -x c++ - >$$@.d
 	@touch $$@
 endef
-$(foreach folder,$(TIDY_FOLDERS),$(eval $(call tidy_folder,$(folder),$(sort $(wildcard $(folder)*.cpp)))))
+$(foreach tree,$(TIDY_TREES),$(eval $(call tidy_together,$(tree),$(filter $(tree)%,$(TIDY_SOURCES)))))
+$(foreach folder,$(TIDY_FOLDERS),$(eval $(call tidy_together,$(folder),$(sort $(wildcard $(folder)*.cpp)))))
 endif

@@ -52,7 +52,7 @@ bool knows_of_mark(const FilePatch& patch, const ByteOrderMark& mark) {
   return std::any_of(patch.hunks.begin(), patch.hunks.end(), [&](const PatchHunk& hunk) {
     if (is_wide) return hunk.body.find('\0') != Bytes::npos;
     for (Bytes body = hunk.body; !body.empty();) {
-      const HunkLine line = take_hunk_line(body);
+      const SignedLine line = take_hunk_line(body);
       if (line.sign != '+') return line.text.starts_with(mark.bytes);
     }
     return false;

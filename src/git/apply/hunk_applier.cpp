@@ -5,7 +5,7 @@
 namespace branchly {
 namespace {
 
-enum class Match : uint8_t { exactly, but_for_line_ends };
+enum class Likeness : uint8_t { exactly, but_for_line_ends };
 
 // Without context, a hunk says nothing of the file's ends. One at the first line is taken for the whole of a
 // short file, as in Git.
@@ -27,8 +27,8 @@ class HunkApplier {
 
   std::string run() {
     for (const PatchHunk& hunk : hunks_) {
-      auto place = find(hunk, Match::exactly);
-      if (!place && leniency_.line_ends) place = find(hunk, Match::but_for_line_ends);
+      auto place = find(hunk, Likeness::exactly);
+      if (!place && leniency_.line_ends) place = find(hunk, Likeness::but_for_line_ends);
       if (!place) fail_absent(hunk);
       previous_end_ = place->end;
       taken_.emplace(std::pair(place->begin, place->end), *place);
@@ -49,7 +49,7 @@ class HunkApplier {
     size_t begin;
     size_t end;
     const PatchHunk* hunk;
-    Match match;
+    Likeness match;
   };
 
   size_t line_after(size_t offset) const { return std::min(text_.find('\n', offset), text_.size() - 1) + 1; }
@@ -68,22 +68,23 @@ class HunkApplier {
            (next == taken_.begin() || std::prev(next)->second.end <= begin);
   }
 
-  std::optional<Place> fit(const PatchHunk& hunk, size_t begin, Match match) const {
+  std::optional<Place> fit(const PatchHunk& hunk, size_t begin, Likeness match) const {
     Bytes rest = text_.substr(begin);
     for (Bytes body = hunk.body; !body.empty();) {
       check_interrupts();
-      const HunkLine wanted = take_hunk_line(body);
+      const SignedLine wanted = take_hunk_line(body);
       if (wanted.sign == '+') continue;
       const Bytes line = take_whole_line(rest);
-      if (line.empty() || (match == Match::exactly ? line != wanted.text
-                                                   : without_line_end(line) != without_line_end(wanted.text)))
+      if (line.empty() ||
+          (match == Likeness::exactly ? line != wanted.text
+                                      : without_line_end(line) != without_line_end(wanted.text)))
         return std::nullopt;
     }
     const size_t end = text_.size() - rest.size();
     return is_free(begin, end) ? std::optional(Place{begin, end, &hunk, match}) : std::nullopt;
   }
 
-  std::optional<Place> nearest(const PatchHunk& hunk, uint64_t start, Match match) {
+  std::optional<Place> nearest(const PatchHunk& hunk, uint64_t start, Likeness match) {
     const bool at_end = !is_unanchored_ && !hunk.ends_with_context;
     if (!is_unanchored_ && start <= 1) {
       const auto place = fit(hunk, 0, match);
@@ -104,7 +105,7 @@ class HunkApplier {
     return place;
   }
 
-  std::optional<Place> only_place_from(size_t offset, const PatchHunk& hunk, Match match) const {
+  std::optional<Place> only_place_from(size_t offset, const PatchHunk& hunk, Likeness match) const {
     std::optional<Place> only;
     for (bool more = true; more; offset = line_after(offset)) {
       more = offset < text_.size();
@@ -115,7 +116,7 @@ class HunkApplier {
     return only;
   }
 
-  std::optional<Place> find(const PatchHunk& hunk, Match match) {
+  std::optional<Place> find(const PatchHunk& hunk, Likeness match) {
     auto place = hunk.old_start ? nearest(hunk, *hunk.old_start, match) : std::nullopt;
     if (place || !leniency_.places) return place;
     place = only_place_from(previous_end_, hunk, match);
@@ -135,11 +136,11 @@ class HunkApplier {
   }
 
   void write(const Place& place) {
-    const Bytes line_end = place.match == Match::exactly ? "" : line_end_at(place.begin);
+    const Bytes line_end = place.match == Likeness::exactly ? "" : line_end_at(place.begin);
     Bytes old_lines = text_.substr(place.begin);
     bool misses_open_end = false;
     for (Bytes body = place.hunk->body; !body.empty(); check_interrupts()) {
-      const HunkLine line = take_hunk_line(body);
+      const SignedLine line = take_hunk_line(body);
       if (line.sign != '+') {
         const Bytes old_line = take_whole_line(old_lines);
         misses_open_end = line.text.ends_with('\n') && !old_line.ends_with('\n');
@@ -155,7 +156,7 @@ class HunkApplier {
   }
 
   [[noreturn]] void fail_absent(const PatchHunk& hunk) {
-    if (!leniency_.line_ends && find(hunk, Match::but_for_line_ends))
+    if (!leniency_.line_ends && find(hunk, Likeness::but_for_line_ends))
       fail(hunk, "has other line ends than the file", "With recount => true, it takes the file's.");
     fail(hunk, "does not match the file",
          "Read the file again, or pass as base the commit that the patch was made from. A handwritten patch "

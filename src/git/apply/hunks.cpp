@@ -140,8 +140,8 @@ std::vector<PatchHunk> take_hunks(PatchLines& lines, Bytes path, bool recount) {
   return hunks;
 }
 
-HunkLine take_hunk_line(Bytes& body) {
-  HunkLine line{' ', take_whole_line(body)};
+SignedLine take_hunk_line(Bytes& body) {
+  SignedLine line{' ', take_whole_line(body)};
   if (!without_line_end(line.text).empty()) {
     line.sign = line.text.front();
     line.text.remove_prefix(1);

@@ -9,7 +9,7 @@ namespace branchly {
 // Reads those that start here. Throws `invalid`, also if a changed line follows that no hunk counts.
 std::vector<PatchHunk> take_hunks(PatchLines& lines, Bytes path, bool recount);
 
-struct HunkLine {
+struct SignedLine {
   // ' ', '-' or '+'.
   char sign;
   // With its line end, unless the patch says that it has none.
@@ -17,6 +17,6 @@ struct HunkLine {
 };
 
 // Takes a line off the front of a hunk's body, which must not be empty.
-HunkLine take_hunk_line(Bytes& body);
+SignedLine take_hunk_line(Bytes& body);
 
 }  // namespace branchly

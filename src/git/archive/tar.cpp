@@ -5,8 +5,8 @@
 namespace branchly {
 namespace {
 
-constexpr size_t kBlock = 512;
-constexpr size_t kRecord = 20 * kBlock;
+constexpr size_t kTarBlock = 512;
+constexpr size_t kRecord = 20 * kTarBlock;
 constexpr size_t kNameSize = 100;
 constexpr uint64_t kLatestTime = 077777777777;
 
@@ -52,12 +52,12 @@ void TarWriter::append_member(Bytes name, char kind, uint32_t permissions, Bytes
   append_field(header, "root", 32);
   append_field(header, "root", 32);
   header += octal(0, 7) + octal(0, 7);
-  pad_to(header, kBlock);
+  pad_to(header, kTarBlock);
   const uint64_t sum = std::accumulate(header.begin(), header.end(), uint64_t{0}, [](uint64_t total, char c) {
     return total + static_cast<uint8_t>(c);
   });
   out_.append(header.replace(checksum_at, 8, octal(sum, 7))).append(content);
-  pad_to(out_, kBlock);
+  pad_to(out_, kTarBlock);
 }
 
 void TarWriter::add(const ArchiveEntry& entry) {
@@ -72,7 +72,7 @@ void TarWriter::add(const ArchiveEntry& entry) {
 }
 
 void TarWriter::finish() {
-  out_.append(2 * kBlock, '\0');
+  out_.append(2 * kTarBlock, '\0');
   pad_to(out_, kRecord);
 }
 

@@ -9,9 +9,9 @@ namespace branchly {
 namespace {
 
 // Each line has a letter that counts its bytes, then five digits for each four of them.
-constexpr Bytes kDigits =
+constexpr Bytes kBase85Digits =
     "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz!#$%&()*+-;<=>?@^_`{|}~";
-constexpr Bytes kCounts = kDigits.substr(10, 52);
+constexpr Bytes kCounts = kBase85Digits.substr(10, 52);
 
 void append_base85_lines(std::string& to, Bytes data) {
   while (!data.empty()) {
@@ -23,8 +23,8 @@ void append_base85_lines(std::string& to, Bytes data) {
     for (size_t at = 0; at < size; at += 4) {
       char group[5];
       uint32_t value = load_u32(padded + at);
-      for (size_t digit = sizeof group; digit-- > 0; value /= kDigits.size())
-        group[digit] = kDigits[value % kDigits.size()];
+      for (size_t digit = sizeof group; digit-- > 0; value /= kBase85Digits.size())
+        group[digit] = kBase85Digits[value % kBase85Digits.size()];
       to.append(group, sizeof group);
     }
     to += '\n';
@@ -55,8 +55,8 @@ bool decode_base85_line(Bytes line, std::string& to) {
   static constexpr auto kValues = [] {
     std::array<uint8_t, 256> values{};
     values.fill(UINT8_MAX);
-    for (size_t i = 0; i < kDigits.size(); ++i)
-      values[static_cast<uint8_t>(kDigits[i])] = static_cast<uint8_t>(i);
+    for (size_t i = 0; i < kBase85Digits.size(); ++i)
+      values[static_cast<uint8_t>(kBase85Digits[i])] = static_cast<uint8_t>(i);
     return values;
   }();
   const size_t size = line.empty() ? 0 : kCounts.find(line.front()) + 1;
@@ -66,7 +66,7 @@ bool decode_base85_line(Bytes line, std::string& to) {
     uint64_t value = 0;
     for (size_t i = 0; i < 5; ++i) {
       if (kValues[byte_at(line, i)] == UINT8_MAX) return false;
-      value = value * kDigits.size() + kValues[byte_at(line, i)];
+      value = value * kBase85Digits.size() + kValues[byte_at(line, i)];
     }
     if (value > UINT32_MAX) return false;
     append_big_endian<4>(to, value);
