@@ -31,19 +31,26 @@ std::optional<std::string> applied(Connection& sql, const std::string& parent, c
   return content;
 }
 
+std::optional<std::string> applied_by_git(const GitRepo& git, const std::string& parent,
+                                          const std::string& patch) {
+  git.git({"read-tree", parent});
+  return git.try_git({"apply", "--cached"}, patch).ok() ? std::optional(git.git({"write-tree"}))
+                                                        : std::nullopt;
+}
+
 // The commit that `git am` would make, by the steps that need no work tree. Nothing if it would fail.
 std::optional<std::string> mailed_by_git(GitRepo& git, const std::string& parent, const std::string& mail) {
   const TempDir parts;
   std::map<std::string, std::string> headers;
   for (const std::string& line : split(git.git({"mailinfo", parts / "message", parts / "patch"}, mail)))
     headers[line.substr(0, line.find(':'))] = line.substr(std::min(line.find(':') + 2, line.size()));
-  git.git({"read-tree", parent});
-  if (!git.try_git({"apply", "--cached", parts / "patch"}).ok()) return std::nullopt;
+  const auto tree = applied_by_git(git, parent, read_file(parts / "patch"));
+  if (!tree) return std::nullopt;
   git.set_env("GIT_AUTHOR_NAME", headers["Author"]);
   git.set_env("GIT_AUTHOR_EMAIL", headers["Email"]);
   git.set_env("GIT_AUTHOR_DATE", headers["Date"]);
   const RunResult made = git.try_git(
-      {"commit-tree", "-p", parent, git.git({"write-tree"})},
+      {"commit-tree", "-p", parent, *tree},
       git.git_bytes({"stripspace"}, concat(headers["Subject"], "\n\n", read_file(parts / "message"))));
   return made.ok() ? std::optional(git.git_bytes({"cat-file", "commit", without_final_newlines(made.out)}))
                    : std::nullopt;
@@ -56,18 +63,24 @@ bool replay(const std::string& repository, size_t count) {
   Tally trees("trees from git diff", 1000);
   Tally mails("commits from git format-patch", 1000);
   size_t number = 0;
+  size_t odd = 0;
   for (const std::string& line :
        sample(split(git.git({"log", "--min-parents=1", "--format=%H %T %P", subject.head})), count)) {
     const Row ids = split(line, ' ');
     const std::string patch =
         git.git_bytes({"diff", "--binary", ++number % 2 == 0 ? "-C" : "-M", ids[2], ids[0]});
-    trees.count(applied(subject.sql, ids[2], patch, "Replay").value_or("").starts_with("tree " + ids[1]),
-                ids[0]);
+    const std::string commit = applied(subject.sql, ids[2], patch, "Replay").value_or("");
+    // No patch carries an odd mode such as 100664, so where a tree has one, git's own result counts.
+    const bool is_original = commit.starts_with("tree " + ids[1]);
+    const auto by_git = is_original ? std::nullopt : applied_by_git(git, ids[2], patch);
+    odd += is_original ? 0 : 1;
+    trees.count(is_original || (by_git && commit.starts_with("tree " + *by_git)), ids[0]);
     if (number % 4 != 0 || ids.size() > 3) continue;
     const std::string mail = git.git_bytes({"format-patch", "--stdout", "-1", ids[0]});
     if (const auto expected = mail.empty() ? std::nullopt : mailed_by_git(git, ids[2], mail))
       mails.count(applied(subject.sql, ids[2], mail, nullptr) == expected, ids[0]);
   }
+  std::cout << "held against git apply, and not the commit's own tree: " << odd << '\n';
   return report_all({&trees, &mails});
 }
 
