@@ -24,6 +24,8 @@ inline constexpr uint64_t kMegabyte = uint64_t{1} << 20;
 
 inline constexpr Limit kRefsInOneTransfer{nullptr, "number of refs in one push or bundle", 250'000};
 
+inline constexpr Limit kLongestActor{nullptr, "length of branchly.actor in bytes", 256};
+
 struct Limits {
   Limit object_size{"branchly.max_object_size", "object size in bytes", 100 * kMegabyte};
   Limit commit_files{"branchly.max_commit_files", "number of files in one commit", 10'000};

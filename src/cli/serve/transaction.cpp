@@ -1,6 +1,7 @@
 #include "cli/serve/transaction.hpp"
 
 #include "base/error.hpp"
+#include "base/limits.hpp"
 #include "cli/serve/refusal.hpp"
 
 namespace branchly::cli::serve {
@@ -38,11 +39,12 @@ const std::optional<std::string>& token_in(const Credentials& credentials) {
                                                                            : credentials.password;
 }
 
-// Beside such a password the user name is itself the secret, and must not be recorded.
+// Beside a filler for a password, or if it is very long, the user name is itself the secret, and must not be
+// recorded.
 bool names_a_user(const Credentials& credentials) {
   const auto& [username, password] = credentials;
-  return username && password && !password->empty() && password != "x-oauth-basic" && password != username &&
-         !username->starts_with("bly_");
+  return username && password && password->size() > 1 && password != "x-oauth-basic" &&
+         username->size() <= kLongestActor.maximum && password != username && !username->starts_with("bly_");
 }
 
 bool uses_tokens(const Gateway& gateway) { return !gateway.options.no_auth && gateway.auth_function.empty(); }

@@ -173,11 +173,12 @@ Mailbox read_mailbox(Bytes text) {
   Mailbox mailbox{{}, has_crlf_headers(text)};
   if (mailbox.had_crlf) text = owned = with_plain_line_ends(text);
   if (!text.empty() && !text.ends_with('\n')) text = owned = concat(text, "\n");
-  if (!is_mail(text)) {
+  const Bytes mails = text.substr(std::min(text.find_first_not_of('\n'), text.size()));
+  if (!is_mail(mails)) {
     mailbox.patches.push_back({"", "", "", std::string(text)});
     return mailbox;
   }
-  for (PatchLines lines(text); !lines.done();) {
+  for (PatchLines lines(mails); !lines.done();) {
     kMails.check(mailbox.patches.size() + 1);
     const Bytes start = lines.rest();
     do {

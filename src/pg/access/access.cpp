@@ -56,7 +56,6 @@ bool passes_row_security(View& view, const RepoRecord& repo, Oid role) {
 
 // It comes last, and in quotes unless it is plain, so that it cannot pass for a role or a token.
 std::string end_user() {
-  constexpr Limit kLongestActor{nullptr, "length of branchly.actor in bytes", 256};
   if (actor_setting().empty()) return {};
   kLongestActor.check(actor_setting().size());
   const std::string name = text_from_server(actor_setting());

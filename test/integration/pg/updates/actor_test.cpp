@@ -37,8 +37,10 @@ TEST_F(Actor, IsTheGatewaysUserUnlessThatIsASecretOrTheFunctionKnowsBetter) {
   END $$)");
   const Gateway gateway(db.conninfo(), {"--auth-function", "sign_in"});
   check_out();
-  for (const auto& [credentials, actor] :
-       Files{{"alice:secret", " (for alice)"}, {"key-1:x", " (for Bob)"}, {"key-2:x-oauth-basic", ""}}) {
+  for (const auto& [credentials, actor] : Files{{"alice:secret", " (for alice)"},
+                                                {"key-1:x", " (for Bob)"},
+                                                {"key-2:x-oauth-basic", ""},
+                                                {std::string(300, 'k') + ":filler", ""}}) {
     git.commit("More");
     git.git(
         {"push", "-q", gateway.url("acme/site").insert(Bytes("http://").size(), credentials + "@"), "main"});

@@ -92,7 +92,7 @@ and goes on" -m "From here on a body.
   for (const std::string mailbox : {"../sent", "../own"}) {
     git.shell(concat("git reset -q --hard ", base, "; git am -q --empty=drop ", mailbox));
     db.exec(sql("branch", "'main', $1, force => true"), base);
-    EXPECT_EQ(apply(git.read(mailbox), as_git()), git.git({"rev-parse", "HEAD"}));
+    EXPECT_EQ(apply("\n" + git.read(mailbox), as_git()), git.git({"rev-parse", "HEAD"}));
   }
   db.exec(sql("branch", "'main', $1, force => true"), base);
   apply(git.read("../own"), ", 'Both at once'");
