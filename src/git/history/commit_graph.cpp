@@ -6,7 +6,12 @@
 namespace branchly {
 
 CommitRef CommitGraph::add_node() {
-  if (size_ % kNodesPerBlock == 0) nodes_.push_back(std::make_unique<std::array<Node, kNodesPerBlock>>());
+  if (size_ % kNodesPerBlock != 0) return size_++;
+  if (slabs_.empty() || slabs_.back().capacity() - slabs_.back().size() < kNodesPerBlock)
+    slabs_.emplace_back().reserve(std::max(size_, kNodesPerBlock));
+  SpillVector<Node>& slab = slabs_.back();
+  slab.resize(slab.size() + kNodesPerBlock);
+  nodes_.push_back(&slab[slab.size() - kNodesPerBlock]);
   return size_++;
 }
 

@@ -56,7 +56,7 @@ class CommitGraph {
   static constexpr uint32_t kNodesPerBlock = 64;
   static constexpr uint32_t kNumbersPerBlock = 256;
 
-  Node& node_of(CommitRef commit) { return (*nodes_[commit / kNodesPerBlock])[commit % kNodesPerBlock]; }
+  Node& node_of(CommitRef commit) { return nodes_[commit / kNodesPerBlock][commit % kNodesPerBlock]; }
   CommitRef add_node();
   CommitRef ref_in_main_pack(uint32_t number);
   Node& loaded(CommitRef commit) {
@@ -67,7 +67,11 @@ class CommitGraph {
   void load(CommitRef commit, Node& node);
 
   ObjectStore& store_;
-  std::vector<std::unique_ptr<std::array<Node, kNodesPerBlock>>> nodes_;
+  // Where each block starts. Nodes never move: blocks are cut from slabs, each as large as all before it, so
+  // that
+  // those of a very long history can spill.
+  std::vector<Node*> nodes_;
+  std::vector<SpillVector<Node>> slabs_;
   CommitRef size_ = 0;
   // The largest pack holds most of a history. Its commits are known by their number in its graph, so that a
   // walk need not read their ids. Each entry is one more than a CommitRef, or 0.
@@ -89,7 +93,7 @@ class PerCommit {
   }
 
  private:
-  std::vector<T> values_;
+  SpillVector<T> values_;
 };
 
 }  // namespace branchly
