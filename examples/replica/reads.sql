@@ -12,7 +12,9 @@ BEGIN
   FOR name, is_about_content, arguments IN
     SELECT proname, proargnames[1] IN ('repo', 'scope'), (
       SELECT string_agg(quote_nullable(samples ->> argument), ', ' ORDER BY number)
-      FROM unnest(proargnames[:pronargs - pronargdefaults]) WITH ORDINALITY AS required (argument, number))
+      -- A preview needs something to preview.
+      FROM unnest(proargnames[:greatest(pronargs - pronargdefaults, array_position(proargnames, 'source'))])
+        WITH ORDINALITY AS required (argument, number))
     FROM pg_proc WHERE proname LIKE 'branchly\_%' AND provolatile <> 'v' ORDER BY proname
   LOOP
     BEGIN

@@ -14,7 +14,7 @@ CREATE INDEX ON branchly_proxy.tenants (tenant) WHERE frozen;
 -- The settings that travel with each call. Add those that your policies and hooks read.
 CREATE TABLE branchly_proxy.settings (name text PRIMARY KEY);
 INSERT INTO branchly_proxy.settings VALUES
-  ('branchly.tenant'), ('branchly.author'), ('branchly.token'), ('branchly.default_object_format'),
+  ('branchly.tenant'), ('branchly.author'), ('branchly.actor'), ('branchly.token'), ('branchly.default_object_format'),
   ('branchly.traceparent'), ('TimeZone'), ('DateStyle'), ('IntervalStyle');
 GRANT SELECT ON branchly_proxy.shards, branchly_proxy.settings TO PUBLIC;
 

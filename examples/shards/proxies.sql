@@ -61,7 +61,7 @@ BEGIN
       string_agg('$' || number, ', ' ORDER BY number),
       string_agg(format(CASE
         WHEN name LIKE '%\_repo' THEN 'branchly_proxy.beside(_shard, $%s)'
-        WHEN f.writes AND type = 'bytea' AND name NOT IN ('content', 'chunk') THEN 'branchly_proxy.after_chunks($1, $%s)'
+        WHEN f.writes AND type = 'bytea' AND name NOT IN ('content', 'chunk', 'patch') THEN 'branchly_proxy.after_chunks($1, $%s)'
         ELSE '$%s' END, number), ', ' ORDER BY number),
       -- As part of an argument, the settings are sure to be in place before the function runs.
       string_agg(format(CASE number WHEN 1 THEN 'CASE WHEN branchly_shard.enter($2) THEN $%s END' ELSE '$%s' END,
@@ -101,9 +101,9 @@ BEGIN
         END $$, pg_temp.route(f), f.input_names[1] = 'id', f.name || '_on', sent));
 
     EXECUTE format(
-      'CREATE FUNCTION %1$I(%2$s) RETURNS %3$s LANGUAGE sql %4$s AS %5$L; COMMENT ON FUNCTION %1$I IS %6$L',
+      'CREATE FUNCTION %1$I(%2$s) RETURNS %3$s LANGUAGE sql %4$s AS %5$L; COMMENT ON FUNCTION %1$I(%7$s) IS %6$L',
       f.name, f.arguments, f.result, CASE WHEN f.writes THEN 'VOLATILE' ELSE 'STABLE' END,
-      format('SELECT * FROM branchly_remote.%I(%s)', f.name, own), f.comment);
+      format('SELECT * FROM branchly_remote.%I(%s)', f.name, own), f.comment, array_to_string(f.input_types, ', '));
   END LOOP;
 END $do$;
 

@@ -154,7 +154,8 @@ struct Catalog : Tenants {
     throw std::runtime_error(concat("no value is known for ", name, " of type ", type));
   }
 
-  // One for each function, or two where it takes a scope. Optional arguments keep their defaults.
+  // One for each function, or two where it takes a scope. Optional arguments keep their defaults, except for
+  // what a preview needs.
   std::vector<Probe> probes() {
     std::vector<Probe> all;
     for (const Row& function : db.rows(
@@ -173,7 +174,8 @@ struct Catalog : Tenants {
         throw std::runtime_error("cannot classify " + name);
       std::string rest;
       for (const Row& argument : db.rows("SELECT proargnames[n], proargtypes[n - 1]::regtype FROM pg_proc,"
-                                         " generate_series($2::int, greatest(1, pronargs - pronargdefaults)) "
+                                         " generate_series($2::int, greatest(1, pronargs - pronargdefaults, "
+                                         "array_position(proargnames, 'source'))) "
                                          "n WHERE oid = $1 ORDER BY n",
                                          function[0], is_scoped ? 2 : 1)) {
         rest += concat(is_scoped || !rest.empty() ? ", " : "", value_for(argument[0], argument[1]));

@@ -23,6 +23,7 @@ struct Races : Catalog, testing::WithParamInterface<bool> {
       SELECT branchly_add_hook('acme/site', 'after_update', 'on_update');
       SELECT branchly_topic_create('acme/site', 'lower'), branchly_topic_create('acme/site', 'upper', '{main,side}');
       SELECT branchly_commit('acme/site', 'Later', '{"later": "1"}');
+      SELECT branchly_note('acme/site', 'side', 'Seen');
       SELECT branchly_topic_create('acme/site', 'fresh'))");
     db.exec("SELECT branchly_grant($1, 'acme', 'read'), branchly_add_administrator($2)", reader, reader);
     if (!GetParam()) return;
