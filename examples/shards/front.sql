@@ -83,7 +83,7 @@ BEGIN
 END $$;
 
 -- Passes on the name of a call's second repository, which must belong on the shard of the first.
-CREATE FUNCTION branchly_proxy.beside(shard text, repo text) RETURNS text LANGUAGE plpgsql AS $$
+CREATE FUNCTION branchly_proxy.beside(shard text, repo text) RETURNS text LANGUAGE plpgsql STRICT AS $$
 BEGIN
   IF branchly_proxy.tenant_of(repo) IS NOT NULL
       AND branchly_proxy.shard_of(branchly_proxy.tenant_of(repo), true) <> shard THEN
