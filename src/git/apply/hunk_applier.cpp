@@ -152,7 +152,7 @@ class HunkApplier {
       }
     }
     // The file had no final line end, and the patch does not say that it is to get one.
-    if (misses_open_end) result_.resize(without_line_end(result_).size());
+    if (misses_open_end) result_.erase(without_line_end(result_).size());
   }
 
   [[noreturn]] void fail_absent(const PatchHunk& hunk) {

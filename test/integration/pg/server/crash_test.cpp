@@ -63,6 +63,8 @@ class Crash : public testing::Test {
   void kill_during(Victim victim, const std::string& function) {
     Gateway gateway(conninfo, {"--no-auth"});
     const int postmaster = std::stoi(read_file(cluster.server().socket_directory + "/data/postmaster.pid"));
+    // On a slow machine, none of the crowd's may be done before the kill.
+    push(gateway.url("t/r"));
     Crowd crowd;
     repeat(crowd, [&](Connection& connection) {
       committed.push_back(connection.value(kCommit, ++commits));
