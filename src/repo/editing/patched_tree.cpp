@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "base/interrupt.hpp"
 #include "base/text.hpp"
 #include "git/diff/tree_diff.hpp"
 #include "git/store/tree_editor.hpp"

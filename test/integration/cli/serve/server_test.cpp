@@ -133,7 +133,8 @@ TEST(HttpServer, WithAFullSpoolAStalledReaderGivesWay) {
   post(reader, "git-upload-pack", fetch_request(id));
   reader.read_until("PACK");
   EXPECT_TRUE(eventually([&] { return tight.get(kRefs).status == 200; }));
-  EXPECT_FALSE(reader.read_until().ends_with(kLastChunk));
+  // It is told why in band, unless its own time-out closes the connection first.
+  EXPECT_LT(reader.read_until().size(), 10U << 20);
 }
 
 TEST(HttpServer, TimesOutClientsAndWaitersButNotSlowQueries) {

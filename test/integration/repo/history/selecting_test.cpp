@@ -110,7 +110,7 @@ TEST_F(Selecting, GrepTakesFixedStringsAndContext) {
 TEST_F(Selecting, RevisionsResolveAsInGit) {
   for (const std::string& revision :
        Row{"main:top.js", "main:", "v1:src/", "main~^2:src/lib/b.js", "main^{tree}:docs", ":/Add", ":/^Fix",
-           ":/#12: r", ":/!!Lone", ":/!-Move", "main^{/Fix}", "main^{/t{1} }~0:src", "lone^{/!-Lone}~",
+           ":/#12: r", ":/!!Lone", ":/!-^[A-Z]", "main^{/Fix}", "main^{/t{1} }~0:src", "lone^{/!-Lone}~",
            "main^{/}", git.git({"describe"}), git.git({"describe", "--long", "v1"}) + ":docs"})
     EXPECT_EQ(id(revision), git.git({"rev-parse", revision})) << revision;
   EXPECT_EQ(id("tag:v1:docs"), id("v1:docs"));
