@@ -29,7 +29,10 @@ SQL_PARTS := $(sort $(wildcard sql/extension/*.sql))
 
 # PostgreSQL's inline functions assume the last two.
 $(SERVER_OBJECTS): private OBJECT_FLAGS += $(PG_INCLUDES) -fno-strict-aliasing -fwrapv
+# Clang refuses headers that were precompiled without -fwrapv.
+ifeq ($(findstring clang,$(shell $(CXX) --version)),)
 $(eval $(call precompile,release,standard_headers,$(SERVER_OBJECTS)))
+endif
 
 $(eval $(call record,$(LIBRARY).list,$(LIBRARY_OBJECTS)))
 $(LIBRARY)$(DLSUFFIX): $(LIBRARY_OBJECTS) $(LIBRARY).list
