@@ -79,8 +79,8 @@ BRANCHLY_FUNCTION(branchly_topic_delete, call) {
 
 BRANCHLY_FUNCTION(branchly_topic_export, call) {
   Repository& repo = call.open_repo(Access::write);
-  return Cell::id(export_topic(repo, named_topic(call, repo), call.branch("branch"), call.authorship(),
-                               call.flag("force")));
+  const RefName branch = call.branch("branch");
+  return Cell::id(export_topic(repo, named_topic(call, repo), branch, call.authorship(), call.flag("force")));
 }
 
 BRANCHLY_FUNCTION(branchly_topics, call) {
