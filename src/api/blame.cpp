@@ -3,7 +3,7 @@
 
 #include <unordered_map>
 
-#include "api/call.hpp"
+#include "api/call/call.hpp"
 
 #include "git/object/commit.hpp"
 

@@ -1,6 +1,6 @@
 // Functions that write files.
-#include "api/call.hpp"
-#include "api/requests.hpp"
+#include "api/arguments/requests.hpp"
+#include "api/call/call.hpp"
 #include "base/charset.hpp"
 
 namespace branchly::api {

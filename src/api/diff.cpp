@@ -1,8 +1,8 @@
 // Functions that compare two revisions.
 #include "repo/history/diff.hpp"
 
-#include "api/call.hpp"
-#include "api/hunks.hpp"
+#include "api/call/call.hpp"
+#include "api/results/hunks.hpp"
 #include "git/patch/patch_text.hpp"
 
 extern "C" {

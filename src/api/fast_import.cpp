@@ -1,7 +1,7 @@
 // The function that takes in a fast-import stream.
 #include "repo/transport/fast_import.hpp"
 
-#include "api/call.hpp"
+#include "api/call/call.hpp"
 #include "pg/storage/spool.hpp"
 
 namespace branchly::api {

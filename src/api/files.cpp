@@ -1,7 +1,7 @@
 // Functions that read files and objects.
 #include "repo/history/files.hpp"
 
-#include "api/call.hpp"
+#include "api/call/call.hpp"
 #include "base/charset.hpp"
 #include "base/error.hpp"
 #include "git/archive/archive.hpp"

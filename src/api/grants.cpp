@@ -1,5 +1,5 @@
 // Functions that give, take and restrict access.
-#include "api/call.hpp"
+#include "api/call/call.hpp"
 #include "base/error.hpp"
 #include "pg/access/policies.hpp"
 

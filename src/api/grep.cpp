@@ -1,7 +1,7 @@
 // Searching files.
 #include "repo/history/grep.hpp"
 
-#include "api/call.hpp"
+#include "api/call/call.hpp"
 
 namespace branchly::api {
 

@@ -1,5 +1,5 @@
 // Comparing a JSON file by key.
-#include "api/call.hpp"
+#include "api/call/call.hpp"
 #include "base/charset.hpp"
 #include "base/error.hpp"
 #include "git/json/compare.hpp"

@@ -1,6 +1,6 @@
 // Functions that list and relate commits.
 #include "repo/history/log.hpp"
-#include "api/call.hpp"
+#include "api/call/call.hpp"
 #include "git/history/ancestry.hpp"
 #include "git/history/last_commits.hpp"
 #include "git/object/commit.hpp"

@@ -1,5 +1,5 @@
 // Functions on space: collecting garbage, quotas and usage.
-#include "api/call.hpp"
+#include "api/call/call.hpp"
 #include "base/error.hpp"
 #include "pg/access/quotas.hpp"
 #include "pg/updates/auto_gc.hpp"

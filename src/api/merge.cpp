@@ -1,8 +1,8 @@
 // Functions that merge.
 #include "repo/merging/merge.hpp"
 
-#include "api/call.hpp"
-#include "api/requests.hpp"
+#include "api/arguments/requests.hpp"
+#include "api/call/call.hpp"
 #include "repo/merging/tag_merge.hpp"
 
 namespace branchly::api {

@@ -1,7 +1,7 @@
 // Functions on notes.
 #include "repo/editing/notes.hpp"
 
-#include "api/call.hpp"
+#include "api/call/call.hpp"
 #include "repo/naming/revision.hpp"
 
 namespace branchly::api {

@@ -1,6 +1,6 @@
 // Functions that show what a write would meet, and write nothing.
-#include "api/call.hpp"
-#include "api/requests.hpp"
+#include "api/arguments/requests.hpp"
+#include "api/call/call.hpp"
 #include "base/base64.hpp"
 #include "base/charset.hpp"
 #include "base/json_writer.hpp"

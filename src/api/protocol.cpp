@@ -1,5 +1,5 @@
 // The three functions from which Git's smart HTTP protocol is served.
-#include "api/call.hpp"
+#include "api/call/call.hpp"
 #include "pg/storage/spool.hpp"
 #include "repo/transport/advertise.hpp"
 #include "repo/transport/receive_pack.hpp"

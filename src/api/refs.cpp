@@ -1,7 +1,7 @@
 // Functions on branches, tags and other refs.
 #include "repo/refs/refs.hpp"
 
-#include "api/call.hpp"
+#include "api/call/call.hpp"
 #include "git/object/commit.hpp"
 #include "repo/naming/commit_sets.hpp"
 #include "repo/naming/revision.hpp"

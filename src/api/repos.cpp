@@ -1,5 +1,5 @@
 // Functions that create, list, change and delete repositories.
-#include "api/call.hpp"
+#include "api/call/call.hpp"
 #include "base/error.hpp"
 #include "pg/access/deleted_repos.hpp"
 #include "pg/access/repo_options.hpp"

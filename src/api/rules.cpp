@@ -3,7 +3,7 @@
 
 #include <set>
 
-#include "api/call.hpp"
+#include "api/call/call.hpp"
 #include "base/error.hpp"
 #include "pg/access/rules.hpp"
 #include "pg/server/encoding.hpp"

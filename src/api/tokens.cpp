@@ -1,7 +1,7 @@
 // Functions on tokens.
 #include "pg/access/tokens.hpp"
 
-#include "api/call.hpp"
+#include "api/call/call.hpp"
 #include "base/error.hpp"
 #include "pg/server/settings.hpp"
 

@@ -1,7 +1,7 @@
 // Functions for patch stacks.
-#include "api/call.hpp"
-#include "api/hunks.hpp"
-#include "api/merge_choices.hpp"
+#include "api/arguments/merge_choices.hpp"
+#include "api/call/call.hpp"
+#include "api/results/hunks.hpp"
 #include "base/error.hpp"
 #include "git/patch/patch_text.hpp"
 #include "repo/topics/export.hpp"

@@ -1,7 +1,7 @@
 // Functions on packs and bundles, and the check of what is stored.
 #include "repo/transport/transfer.hpp"
 
-#include "api/call.hpp"
+#include "api/call/call.hpp"
 #include "base/error.hpp"
 #include "pg/storage/spool.hpp"
 #include "repo/maintenance/fsck.hpp"

@@ -1,7 +1,7 @@
 // Functions on versioned tags, and on the history of any tag.
 #include "repo/editing/versioned_tags.hpp"
 
-#include "api/call.hpp"
+#include "api/call/call.hpp"
 #include "repo/naming/revision.hpp"
 
 namespace branchly::api {

@@ -1,5 +1,5 @@
 // The trigger that makes a column of the application's a foreign key to a commit.
-#include "api/arguments.hpp"
+#include "api/arguments/arguments.hpp"
 #include "pg/access/repo_options.hpp"
 #include "pg/server/encoding.hpp"
 #include "pg/session/session.hpp"

@@ -2,7 +2,7 @@
 // not declare take their defaults. `target` is the argument that names the branch.
 #pragma once
 
-#include "api/arguments.hpp"
+#include "api/arguments/arguments.hpp"
 #include "repo/editing/apply.hpp"
 #include "repo/merging/merge.hpp"
 

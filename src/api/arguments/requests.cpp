@@ -1,7 +1,7 @@
-#include "api/requests.hpp"
+#include "api/arguments/requests.hpp"
 
-#include "api/edit_argument.hpp"
-#include "api/merge_choices.hpp"
+#include "api/arguments/edit_argument.hpp"
+#include "api/arguments/merge_choices.hpp"
 
 namespace branchly::api {
 

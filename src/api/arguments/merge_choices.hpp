@@ -1,6 +1,6 @@
 #pragma once
 
-#include "api/arguments.hpp"
+#include "api/arguments/arguments.hpp"
 #include "repo/editing/resolution.hpp"
 
 namespace branchly::api {

@@ -1,4 +1,4 @@
-#include "api/arguments.hpp"
+#include "api/arguments/arguments.hpp"
 
 #include "base/error.hpp"
 #include "base/text.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "api/jsonb_writer.hpp"
+#include "api/results/jsonb_writer.hpp"
 #include "git/patch/file_diff.hpp"
 
 namespace branchly::api {

@@ -1,6 +1,6 @@
-#include "api/merge_choices.hpp"
+#include "api/arguments/merge_choices.hpp"
 
-#include "api/jsonb.hpp"
+#include "api/arguments/jsonb.hpp"
 #include "base/charset.hpp"
 #include "base/error.hpp"
 #include "base/text.hpp"

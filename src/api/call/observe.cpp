@@ -1,4 +1,4 @@
-#include "api/observe.hpp"
+#include "api/call/observe.hpp"
 
 #include <map>
 

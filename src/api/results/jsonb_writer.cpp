@@ -1,4 +1,4 @@
-#include "api/jsonb_writer.hpp"
+#include "api/results/jsonb_writer.hpp"
 
 extern "C" {
 #include <utils/jsonb.h>

@@ -1,7 +1,7 @@
-#include "api/call.hpp"
+#include "api/call/call.hpp"
 
-#include "api/observe.hpp"
-#include "api/stream.hpp"
+#include "api/call/observe.hpp"
+#include "api/call/stream.hpp"
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
 #include "repo/history/files.hpp"

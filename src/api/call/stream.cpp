@@ -1,4 +1,4 @@
-#include "api/stream.hpp"
+#include "api/call/stream.hpp"
 
 #include "base/error.hpp"
 #include "base/interrupt.hpp"

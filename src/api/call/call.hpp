@@ -6,7 +6,7 @@
 //   }
 #pragma once
 
-#include "api/arguments.hpp"
+#include "api/arguments/arguments.hpp"
 #include "base/chunk_stream.hpp"
 #include "pg/session/session.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "api/arguments.hpp"
+#include "api/arguments/arguments.hpp"
 
 namespace branchly::api {
 

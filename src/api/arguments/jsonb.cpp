@@ -1,4 +1,4 @@
-#include "api/jsonb.hpp"
+#include "api/arguments/jsonb.hpp"
 
 #include "base/error.hpp"
 #include "base/interrupt.hpp"

@@ -2,7 +2,7 @@
 // function stands in a select list; in FROM, it collects them all first.
 #pragma once
 
-#include "api/call.hpp"
+#include "api/call/call.hpp"
 
 namespace branchly::api {
 

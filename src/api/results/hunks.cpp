@@ -1,4 +1,4 @@
-#include "api/hunks.hpp"
+#include "api/results/hunks.hpp"
 
 #include "pg/server/encoding.hpp"
 

@@ -1,7 +1,7 @@
 // Calls under observation: counted, logged and traced as the settings say.
 #pragma once
 
-#include "api/call.hpp"
+#include "api/call/call.hpp"
 #include "pg/observe/operation.hpp"
 #include "pg/observe/switches.hpp"
 

@@ -1,6 +1,6 @@
-#include "api/edit_argument.hpp"
+#include "api/arguments/edit_argument.hpp"
 
-#include "api/jsonb.hpp"
+#include "api/arguments/jsonb.hpp"
 #include "base/charset.hpp"
 #include "base/error.hpp"
 #include "base/text.hpp"
