@@ -19,9 +19,7 @@ void walk_unstored(ObjectStore& store, const ObjectId& tip,
     waiting.pop_back();
     if (store.is_stored(id) || !visit(id, type) || type == ObjectType::blob) continue;
     for_each_link(store.format(), type, store.read(id).bytes(), [&](const ObjectId& link, ObjectType linked) {
-      if (seen.contains(link)) return;
-      seen.insert(link);
-      waiting.emplace_back(link, linked);
+      if (seen.insert(link)) waiting.emplace_back(link, linked);
     });
   }
 }

@@ -92,8 +92,11 @@ void write_item(ObjectStore& store, TreeEditor& tree, const FileEdit& change, Tr
              .hint("Delete it in the same commit to say that you mean to."));
   }
   // Git keeps no empty directory.
-  item.id == empty_tree_id(store.format()) && item.is_directory() ? static_cast<void>(tree.remove(path))
-                                                                  : tree.set(path, item);
+  if (item.is_directory() && item.id == empty_tree_id(store.format())) {
+    tree.remove(path);
+  } else {
+    tree.set(path, item);
+  }
 }
 
 }  // namespace

@@ -38,9 +38,8 @@ void list_files(Repository& repo, const Pathspec& paths, Bytes revision, bool re
   const RepoPath& path = paths.within();
   if (path.is_root() && is_unborn_head(repo, revision)) return;
   const TreeItem top = repo.objects().find_path(resolve_tree(repo, revision), path.bytes());
-  if (!top)
-    looks_like_pattern(path) ? fail_no_such_path(path, revision, kPathsHint)
-                             : fail_no_such_path(path, revision);
+  if (!top && looks_like_pattern(path)) fail_no_such_path(path, revision, kPathsHint);
+  if (!top) fail_no_such_path(path, revision);
   if (!top.is_directory()) return paths.matches(path.bytes(), top.mode) ? visit(path.bytes(), top) : void();
   const std::string prefix = path.is_root() ? "" : concat(path.bytes(), "/");
   walk_tree(repo.objects(), top.id, [&](Bytes below, const TreeItem& item) {
