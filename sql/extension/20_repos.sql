@@ -1,7 +1,8 @@
 CREATE FUNCTION branchly_create_repo(
     repo text, description text DEFAULT NULL, default_branch text DEFAULT 'main', object_format text DEFAULT NULL,
     initial_commit boolean DEFAULT true, ref_names text DEFAULT 'git', json_merge boolean DEFAULT false,
-    fsck_objects boolean DEFAULT false) RETURNS text
+    fsck_objects boolean DEFAULT false,
+    merge_by_key boolean DEFAULT false, "normalize" boolean DEFAULT false) RETURNS text
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_create_repo IS 'Creates a repository, and returns its full name.';
 
@@ -18,7 +19,8 @@ COMMENT ON FUNCTION branchly_options IS 'Lists the settings of a repository that
 CREATE FUNCTION branchly_alter_repo(
     repo text, name text DEFAULT NULL, description text DEFAULT NULL, default_branch text DEFAULT NULL,
     json_merge boolean DEFAULT NULL, ref_names text DEFAULT NULL, archived boolean DEFAULT NULL,
-    fsck_objects boolean DEFAULT NULL) RETURNS void
+    fsck_objects boolean DEFAULT NULL,
+    merge_by_key boolean DEFAULT NULL, "normalize" boolean DEFAULT NULL) RETURNS void
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_alter_repo IS 'Changes the settings of a repository that are given.';
 

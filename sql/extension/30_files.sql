@@ -3,7 +3,9 @@ CREATE FUNCTION branchly_commit(
     author text DEFAULT NULL, at timestamptz DEFAULT NULL, expected text DEFAULT NULL,
     base text DEFAULT NULL, tags text[] DEFAULT NULL, allow_empty boolean DEFAULT false, committer text DEFAULT NULL,
     json_merge boolean DEFAULT NULL, favor text DEFAULT NULL, resolutions jsonb DEFAULT NULL,
-    orphan boolean DEFAULT false) RETURNS text
+    orphan boolean DEFAULT false,
+    merge_by_key boolean DEFAULT NULL, "normalize" boolean DEFAULT NULL,
+    ignore_whitespace text DEFAULT NULL, decode_utf16 boolean DEFAULT false) RETURNS text
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_commit IS 'Writes and deletes files on a branch, and returns the commit''s id.';
 
@@ -33,10 +35,11 @@ CREATE FUNCTION branchly_read_text(
 COMMENT ON FUNCTION branchly_read_text IS 'Reads a file as text.';
 
 CREATE FUNCTION branchly_read_json(
-    repo text, path text, rev text DEFAULT 'HEAD', missing_ok boolean DEFAULT false, encoding text DEFAULT NULL)
+    repo text, path text, rev text DEFAULT 'HEAD', missing_ok boolean DEFAULT false, encoding text DEFAULT NULL,
+    format text DEFAULT NULL)
   RETURNS jsonb
   LANGUAGE c STABLE AS 'MODULE_PATHNAME';
-COMMENT ON FUNCTION branchly_read_json IS 'Reads a file as jsonb.';
+COMMENT ON FUNCTION branchly_read_json IS 'Reads a JSON, YAML, TOML, CSV or PO file as jsonb.';
 
 CREATE FUNCTION branchly_files(
     repo text, path text DEFAULT '', rev text DEFAULT 'HEAD', recursive boolean DEFAULT false,
@@ -63,7 +66,8 @@ CREATE FUNCTION branchly_grep(
 COMMENT ON FUNCTION branchly_grep IS 'Finds the lines of text files that match a regular expression, or hold a string.';
 
 CREATE FUNCTION branchly_json_diff(
-    repo text, base text, head text, path text, encoding text DEFAULT NULL, source_repo text DEFAULT NULL)
+    repo text, base text, head text, path text, encoding text DEFAULT NULL, source_repo text DEFAULT NULL,
+    format text DEFAULT NULL)
   RETURNS TABLE (pointer text, old_value jsonb, new_value jsonb, status text)
   LANGUAGE c STABLE ROWS 20 AS 'MODULE_PATHNAME';
-COMMENT ON FUNCTION branchly_json_diff IS 'Lists the changes to a JSON file, by JSON Pointer.';
+COMMENT ON FUNCTION branchly_json_diff IS 'Lists the changes to a JSON, YAML, TOML, CSV or PO file, by JSON Pointer.';

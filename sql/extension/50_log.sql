@@ -3,7 +3,8 @@ CREATE FUNCTION branchly_log(
     since timestamptz DEFAULT NULL, until timestamptz DEFAULT NULL, first_parent boolean DEFAULT false,
     follow boolean DEFAULT false, after text DEFAULT NULL, paths text[] DEFAULT NULL, author text DEFAULT NULL,
     grep text DEFAULT NULL, ignore_case boolean DEFAULT false, fixed_strings boolean DEFAULT false,
-    all_refs boolean DEFAULT false, source_repo text DEFAULT NULL)
+    all_refs boolean DEFAULT false, source_repo text DEFAULT NULL,
+    mailmap boolean DEFAULT false)
   RETURNS TABLE (oid text, tree text, parents text[], author_name text, author_email text, authored_at timestamptz,
                  committer_name text, committer_email text, committed_at timestamptz, message text, tags text[],
                  version bigint, cursor text)
@@ -11,14 +12,18 @@ CREATE FUNCTION branchly_log(
 COMMENT ON FUNCTION branchly_log IS 'Lists commits, in the order of git log. Pass a row''s cursor as after for the next page.';
 
 CREATE FUNCTION branchly_get_commit(
-    repo text, rev text, OUT oid text, OUT tree text, OUT parents text[], OUT author_name text,
+    repo text, rev text,
+    mailmap boolean DEFAULT false,
+    OUT oid text, OUT tree text, OUT parents text[], OUT author_name text,
     OUT author_email text, OUT authored_at timestamptz, OUT committer_name text, OUT committer_email text,
     OUT committed_at timestamptz, OUT message text, OUT tags text[], OUT version bigint)
   LANGUAGE c STABLE AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_get_commit IS 'Reads one commit.';
 
 CREATE FUNCTION branchly_last_commits(
-    repo text, path text DEFAULT '', rev text DEFAULT 'HEAD', OUT path text, OUT type text, OUT oid text,
+    repo text, path text DEFAULT '', rev text DEFAULT 'HEAD',
+    mailmap boolean DEFAULT false,
+    OUT path text, OUT type text, OUT oid text,
     OUT author_name text, OUT author_email text, OUT authored_at timestamptz, OUT committed_at timestamptz,
     OUT message text) RETURNS SETOF record
   LANGUAGE c STABLE ROWS 30 AS 'MODULE_PATHNAME';

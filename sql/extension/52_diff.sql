@@ -2,6 +2,7 @@ CREATE FUNCTION branchly_diff(
     repo text, base text, head text DEFAULT NULL, path text DEFAULT '', renames boolean DEFAULT true,
     context integer DEFAULT 3, algorithm text DEFAULT 'myers', with_hunks boolean DEFAULT true,
     with_patch boolean DEFAULT true, paths text[] DEFAULT NULL, source_repo text DEFAULT NULL,
+    ignore_whitespace text DEFAULT NULL, decode_utf16 boolean DEFAULT false,
     OUT path text, OUT old_path text, OUT status text, OUT old_oid text,
     OUT new_oid text, OUT additions integer, OUT deletions integer, OUT hunks jsonb, OUT patch text,
     OUT old_mode text, OUT new_mode text, OUT similarity integer, OUT is_binary boolean) RETURNS SETOF record
@@ -12,6 +13,7 @@ CREATE FUNCTION branchly_diff_file(
     repo text, path text, base text, head text DEFAULT NULL, renames boolean DEFAULT true,
     context integer DEFAULT 3, algorithm text DEFAULT 'myers', with_hunks boolean DEFAULT true,
     with_patch boolean DEFAULT true, source_repo text DEFAULT NULL,
+    ignore_whitespace text DEFAULT NULL, decode_utf16 boolean DEFAULT false,
     OUT path text, OUT old_path text, OUT status text, OUT old_oid text,
     OUT new_oid text, OUT additions integer, OUT deletions integer, OUT hunks jsonb, OUT patch text,
     OUT old_mode text, OUT new_mode text, OUT similarity integer, OUT is_binary boolean) RETURNS SETOF record

@@ -1,6 +1,8 @@
 CREATE FUNCTION branchly_topic_create(
     repo text, nickname text, deps text[] DEFAULT NULL, message text DEFAULT NULL, author text DEFAULT NULL,
-    at timestamptz DEFAULT NULL, favor text DEFAULT NULL, resolutions jsonb DEFAULT NULL) RETURNS text
+    at timestamptz DEFAULT NULL, favor text DEFAULT NULL, resolutions jsonb DEFAULT NULL,
+    merge_by_key boolean DEFAULT NULL, "normalize" boolean DEFAULT NULL,
+    ignore_whitespace text DEFAULT NULL, decode_utf16 boolean DEFAULT false) RETURNS text
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_topic_create IS 'Starts a patch on top of branches or other patches, and returns its full name.';
 
@@ -12,19 +14,25 @@ COMMENT ON FUNCTION branchly_topic_resolve IS 'Gives the full name of the patch 
 
 CREATE FUNCTION branchly_topic_add_dep(
     repo text, topic text, dep text, author text DEFAULT NULL, at timestamptz DEFAULT NULL,
-    favor text DEFAULT NULL, resolutions jsonb DEFAULT NULL, update boolean DEFAULT true) RETURNS text
+    favor text DEFAULT NULL, resolutions jsonb DEFAULT NULL, update boolean DEFAULT true,
+    merge_by_key boolean DEFAULT NULL, "normalize" boolean DEFAULT NULL,
+    ignore_whitespace text DEFAULT NULL, decode_utf16 boolean DEFAULT false) RETURNS text
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_topic_add_dep IS 'Makes a patch depend on a branch or another patch, and updates it.';
 
 CREATE FUNCTION branchly_topic_remove_dep(
     repo text, topic text, dep text, author text DEFAULT NULL, at timestamptz DEFAULT NULL,
-    favor text DEFAULT NULL, resolutions jsonb DEFAULT NULL, update boolean DEFAULT true) RETURNS text
+    favor text DEFAULT NULL, resolutions jsonb DEFAULT NULL, update boolean DEFAULT true,
+    merge_by_key boolean DEFAULT NULL, "normalize" boolean DEFAULT NULL,
+    ignore_whitespace text DEFAULT NULL, decode_utf16 boolean DEFAULT false) RETURNS text
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_topic_remove_dep IS 'Removes a dependency of a patch, and takes its changes out.';
 
 CREATE FUNCTION branchly_topic_update(
     repo text, topic text, author text DEFAULT NULL, at timestamptz DEFAULT NULL, favor text DEFAULT NULL,
-    resolutions jsonb DEFAULT NULL) RETURNS text
+    resolutions jsonb DEFAULT NULL,
+    merge_by_key boolean DEFAULT NULL, "normalize" boolean DEFAULT NULL,
+    ignore_whitespace text DEFAULT NULL, decode_utf16 boolean DEFAULT false) RETURNS text
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_topic_update IS 'Brings a patch, and those below it, up to date with their dependencies.';
 

@@ -2,17 +2,13 @@
 #include "repo/history/files.hpp"
 
 #include "api/call/call.hpp"
+#include "api/results/file_text.hpp"
 #include "base/charset.hpp"
 #include "base/error.hpp"
 #include "git/archive/archive.hpp"
 #include "git/diff/tree_diff.hpp"
-#include "git/json/document.hpp"
 #include "pg/server/encoding.hpp"
 #include "repo/naming/revision.hpp"
-
-extern "C" {
-#include <utils/fmgrprotos.h>
-}
 
 namespace branchly::api {
 namespace {
@@ -20,17 +16,6 @@ namespace {
 std::optional<SharedBytes> read_argument_file(Call& call) {
   Repository& repo = call.open_repo(Access::read);
   return read_file(repo, RepoPath::parse(call.name("path")), call.revision("rev"), call.flag("missing_ok"));
-}
-
-// Unlike a path or a message, a file's text is never shown escaped: the caller may write it back.
-std::string server_text_of(Call& call, Bytes content) {
-  const std::string subject = "file " + in_quotes(call.name("path"));
-  std::string text = decode_text(content, call.optional_text("encoding").value_or(""), subject);
-  if (pg::is_server_text(text)) return text;
-  if (auto converted = pg::text_for_server(text)) return std::move(*converted);
-  throw Error(ErrorCode::invalid, subject + " holds a character that the database's encoding lacks")
-      .with("path", call.name("path"))
-      .hint("Read its bytes with branchly_read.");
 }
 
 }  // namespace
@@ -43,25 +28,9 @@ BRANCHLY_FUNCTION(branchly_read, call) {
 BRANCHLY_FUNCTION(branchly_read_text, call) {
   const auto content = read_argument_file(call);
   if (!content) return {};
-  return Cell::raw(server_text_of(call, content->view()));
-}
-
-BRANCHLY_FUNCTION(branchly_read_json, call) {
-  const auto content = read_argument_file(call);
-  if (!content) return {};
-  const std::string text = server_text_of(call, content->view());
-  Datum value = 0;
-  try {
-    pg::parse_guarded([&] { value = DirectFunctionCall1(jsonb_in, CStringGetDatum(text.c_str())); });
-  } catch (const Error& error) {
-    // PostgreSQL names the token but not the line.
-
-    throw Error(ErrorCode::invalid, concat("file ", in_quotes(call.name("path")), " cannot be read as JSON: ",
-                                           JsonDocument(text).place(), error.what()))
-        .with("path", call.name("path"))
-        .hint("Read it as it is with branchly_read_text.");
-  }
-  return Cell::of(value);
+  const std::string subject = "file " + in_quotes(call.name("path"));
+  return Cell::raw(file_text_for_server(
+      decode_text(content->view(), call.optional_text("encoding").value_or(""), subject), call.name("path")));
 }
 
 BRANCHLY_FUNCTION(branchly_files, call) {

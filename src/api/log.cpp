@@ -1,5 +1,6 @@
 // Functions that list and relate commits.
 #include "repo/history/log.hpp"
+#include "api/arguments/requests.hpp"
 #include "api/call/call.hpp"
 #include "git/history/ancestry.hpp"
 #include "git/history/last_commits.hpp"
@@ -12,11 +13,14 @@ namespace branchly::api {
 namespace {
 
 struct ShownCommit {
-  ShownCommit(CommitGraph& graph, CommitRef commit) : view(graph.content(commit), graph.store().format()) {}
+  ShownCommit(CommitGraph& graph, CommitRef commit, const Mailmap& mailmap)
+      : view(graph.content(commit), graph.store().format()),
+        author(mailmap.map(parse_signature(view->author))),
+        committer(mailmap.map(parse_signature(view->committer))) {}
 
   DecodedCommit view;
-  SignatureView author = parse_signature(view->author);
-  SignatureView committer = parse_signature(view->committer);
+  SignatureView author;
+  SignatureView committer;
 };
 
 std::function<bool(Bytes)> line_test(Call& call, const char* argument) {
@@ -27,7 +31,8 @@ std::function<bool(Bytes)> line_test(Call& call, const char* argument) {
 // Makes the rows of branchly_log and branchly_get_commit.
 class CommitRows {
  public:
-  explicit CommitRows(Repository& repo) : repo_(repo), graph_(repo.graph()) {
+  CommitRows(Repository& repo, const Mailmap& mailmap)
+      : repo_(repo), graph_(repo.graph()), mailmap_(mailmap) {
     repo.storage().list_refs(kTagPrefix, [&](const Ref& ref) {
       tags_[ref.peeled ? ref.peeled : ref.id].push_back(ref.name.substr(kTagPrefix.size()));
     });
@@ -35,7 +40,7 @@ class CommitRows {
 
   void make(CommitRef commit, Bytes cursor, FunctionRef<void(pg::Cells)> emit) {
     if (!std::exchange(has_versioned_tags_, true)) add_versioned_tags(graph_.id(commit));
-    const ShownCommit shown(graph_, commit);
+    const ShownCommit shown(graph_, commit, mailmap_);
     const ObjectId id = graph_.id(commit);
     parents_.clear();
     for (const ObjectId& parent : shown.view->parents) parents_.push_back(parent.hex());
@@ -64,6 +69,7 @@ class CommitRows {
 
   Repository& repo_;
   CommitGraph& graph_;
+  const Mailmap& mailmap_;
   bool has_versioned_tags_ = false;
   IdMap<std::vector<std::string>> tags_;
   std::vector<std::string> parents_;
@@ -85,11 +91,12 @@ BRANCHLY_FUNCTION(branchly_log, call) {
                        .follow = call.flag("follow")};
   const uint32_t max_count = call.count("max_count").value_or(UINT32_MAX);
   repo.set_branch_at_hand(call.revision("rev"));
-  CommitRows commits(repo);
+  const Mailmap mailmap = requested_mailmap(call, repo);
+  CommitRows commits(repo, mailmap);
   bool is_empty = true;
   log(repo,
       {call.revision("rev"), call.optional_text("after"), until < 0 ? 0 : max_count, query,
-       call.flag("all_refs"), line_test(call, "author"), line_test(call, "grep")},
+       call.flag("all_refs"), line_test(call, "author"), line_test(call, "grep"), &mailmap},
       [&](CommitRef commit, Bytes cursor) {
         is_empty = false;
         commits.make(commit, cursor, [&](pg::Cells row) { rows.add(row); });
@@ -101,8 +108,9 @@ BRANCHLY_FUNCTION(branchly_log, call) {
 BRANCHLY_FUNCTION(branchly_get_commit, call) {
   Repository& repo = call.open_repo(Access::read);
   Result result;
-  CommitRows(repo).make(repo.graph().ref(resolve_commit(repo, call.name("rev"))), "",
-                        [&](pg::Cells row) { result = call.record(row); });
+  CommitRows(repo, requested_mailmap(call, repo))
+      .make(repo.graph().ref(resolve_commit(repo, call.name("rev"))), "",
+            [&](pg::Cells row) { result = call.record(row); });
   return result;
 }
 
@@ -120,10 +128,11 @@ BRANCHLY_FUNCTION(branchly_last_commits, call) {
                                  ? concat(path.bytes(), "/")
                                  : std::string(path.bytes().substr(0, path.bytes().rfind('/') + 1));
   CommitGraph& graph = repo.graph();
+  const Mailmap mailmap = requested_mailmap(call, repo);
   for (const LastCommit& entry :
        last_commits(graph, graph.ref(tip), Bytes(prefix).substr(0, prefix.size() - 1))) {
     if (!path.covers(prefix + entry.name)) continue;
-    const ShownCommit shown(graph, entry.commit);
+    const ShownCommit shown(graph, entry.commit, mailmap);
     rows.add({Cell::name(prefix + entry.name), Cell::raw(type_name(type_for(entry.item.mode))),
               Cell::id(graph.id(entry.commit)), Cell::prose(shown.author.name),
               Cell::prose(shown.author.email), Cell::seconds(shown.author.time),

@@ -50,9 +50,9 @@ class ConflictWriter {
     json_.begin_object().key("type").string(conflict_type_name(conflict.type));
     write_name("path", conflict.path);
     json_.key("pointers").begin_array();
-    for (const std::string& pointer : conflict.pointers)
-      json_.string(pg::text_from_server(pg::prose_for_server(pointer)));
-    json_.end_array();
+    for (const std::string& pointer : conflict.cause.pointers) json_.string(pg::shown_as_utf8(pointer));
+    json_.end_array().key("reason");
+    conflict.cause.reason.empty() ? json_.null() : json_.string(pg::shown_as_utf8(conflict.cause.reason));
 
     const std::array items = {conflict.base.item, conflict.ours.item, conflict.theirs.item, conflict.merged};
     const bool is_utf8 = std::all_of(items.begin(), items.end(), [&](const TreeItem& item) {
@@ -127,7 +127,7 @@ BRANCHLY_FUNCTION(branchly_conflicts, call) {
     rows.add({Cell::name(conflict.path), Cell::raw(conflict_type_name(conflict.type)),
               shown(conflict.base.item).cell(), shown(conflict.ours.item).cell(),
               shown(conflict.theirs.item).cell(), shown(conflict.merged).cell(),
-              conflict.pointers.empty() ? Cell() : Cell::names(conflict.pointers),
+              conflict.cause.pointers.empty() ? Cell() : Cell::names(conflict.cause.pointers),
               Cell::name_or_null(conflict.base.path), Cell::name_or_null(conflict.ours.path),
               Cell::name_or_null(conflict.theirs.path), Cell::id(preview.source), Cell::id(preview.target)});
   }

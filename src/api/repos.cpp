@@ -27,9 +27,8 @@ void require_own_row(const pg::RepoName& name) {
               "permission denied: a policy does not allow a repository " + in_quotes(name.full()));
 }
 
-void set_strictness(const StorageKey& repo, std::optional<bool> strict) {
-  if (strict)
-    pg::write_option(repo, pg::kStrictOption, *strict ? std::optional<Bytes>("true") : std::nullopt);
+void set_switch(const StorageKey& repo, Switch which, bool on) {
+  pg::write_option(repo, switch_name(which), on ? std::optional<Bytes>("true") : std::nullopt);
 }
 
 void create(pg::RepoRecord record) {
@@ -54,7 +53,9 @@ BRANCHLY_FUNCTION(branchly_create_repo, call) {
   if (initial_commit && !record.settings.format) record.settings.format = pg::default_object_format();
 
   create(record);
-  if (call.flag("fsck_objects")) set_strictness(record.settings.key, true);
+  for (const Switch which : kSwitches) {
+    if (call.flag(switch_name(which))) set_switch(record.settings.key, which, true);
+  }
   if (initial_commit) {
     Repository& repo = call.open_repo(Access::write);
     const ObjectId first = commit(repo, {.branch = {RefName::parse(repo.head_ref())},
@@ -93,7 +94,9 @@ BRANCHLY_FUNCTION(branchly_fork, call) {
     copy_reachable(parent.repo(), fork.repo());
   }
 
-  if (parent.checks_strictly()) set_strictness(record.settings.key, true);
+  for (const Switch which : kSwitches) {
+    if (parent.is_on(which)) set_switch(record.settings.key, which, true);
+  }
   if (name_rules != NameRules::git) {
     pg::update_repo(fork.view(), record.settings.key,
                     [&](pg::RepoRecord& row) { row.settings.name_rules = name_rules; });
@@ -125,8 +128,9 @@ BRANCHLY_FUNCTION(branchly_repos, call) {
 
 BRANCHLY_FUNCTION(branchly_options, call) {
   Repository& repo = call.open_repo(Access::read);
-  call.rows().add(
-      {Cell::raw(pg::kStrictOption), Cell::raw(repo.host().checks_strictly() ? "true" : "false")});
+  Rows& rows = call.rows();
+  for (const Switch which : kSwitches)
+    rows.add({Cell::raw(switch_name(which)), Cell::raw(repo.is_on(which) ? "true" : "false")});
   return {};
 }
 
@@ -152,7 +156,9 @@ BRANCHLY_FUNCTION(branchly_alter_repo, call) {
     if (!lock_ref(repo, branch) && repo.storage().read_ref(repo.head_ref())) fail_no_such_ref(branch);
     repo.set_default_branch(branch.brief());
   }
-  set_strictness(repo.settings().key, call.optional_flag("fsck_objects"));
+  for (const Switch which : kSwitches) {
+    if (const auto on = call.optional_flag(switch_name(which))) set_switch(repo.settings().key, which, *on);
+  }
   const bool renames = name.name != session.record().name.name;
   if (renames) session.announce_refs(pg::Session::Announcement::left);
   pg::update_repo(session.view(), repo.settings().key, [&](pg::RepoRecord& row) {

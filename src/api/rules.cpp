@@ -41,9 +41,9 @@ pg::Hook hook_from(Call& call, bool must_exist) {
 
 BRANCHLY_FUNCTION(branchly_protect, call) {
   const StorageKey repo = call.open_repo(Access::admin).settings().key;
-  pg::StoredRule stored{
-      {full_ref_pattern(call.name("pattern")), call.flag("allow_force"), call.flag("allow_delete")},
-      call.has("roles") || call.has("tokens")};
+  RefRule rule{full_ref_pattern(call.name("pattern")), call.flag("allow_force"), call.flag("allow_delete")};
+  const bool names_callers = call.has("roles") || call.has("tokens");
+  pg::StoredRule stored{std::move(rule), names_callers};
   std::set<Oid> roles;
   for (const std::string& name : call.names("roles")) roles.insert(pg::find_role(pg::prose_for_server(name)));
   stored.roles.assign(roles.begin(), roles.end());

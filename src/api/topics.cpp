@@ -36,9 +36,9 @@ Result change_dependency(Call& call, bool remove) {
   return Cell::id(edit_dependency(repo, name, edit, work));
 }
 
-std::vector<FileChange> topic_changes(Call& call, Repository& repo) {
+Comparison topic_trees(Call& call, Repository& repo) {
   TopicStack stack(repo);
-  return list_changes(repo, stack.own_change(stack.get(named_topic(call, repo))), RepoPath(), true);
+  return stack.own_change(stack.get(named_topic(call, repo)));
 }
 
 }  // namespace
@@ -115,10 +115,11 @@ BRANCHLY_FUNCTION(branchly_topics, call) {
 BRANCHLY_FUNCTION(branchly_topic_diff, call) {
   Repository& repo = call.open_repo(Access::read);
   Rows& rows = call.rows();
-  FileDiff diff(repo.objects(), HunkOptions());
+  const Comparison trees = topic_trees(call, repo);
+  FileDiff diff(repo.objects(), trees.new_tree, HunkOptions());
   JsonbWriter json;
   const auto count = [&](uint32_t lines) { return diff.is_binary() ? Cell() : Cell::number(lines); };
-  for (const FileChange& change : topic_changes(call, repo)) {
+  for (const FileChange& change : list_changes(repo, trees, {}, true)) {
     diff.load(change);
     std::string patch;
     append_patch(patch, diff, PatchStyle::readable);
@@ -132,7 +133,9 @@ BRANCHLY_FUNCTION(branchly_topic_diff, call) {
 
 BRANCHLY_FUNCTION(branchly_topic_patch, call) {
   Repository& repo = call.open_repo(Access::read);
-  return Cell::raw(make_patch(repo, topic_changes(call, repo), HunkOptions(), pg::kLargestValue));
+  const Comparison trees = topic_trees(call, repo);
+  return Cell::raw(
+      make_patch(repo, trees, list_changes(repo, trees, {}, true), HunkOptions(), pg::kLargestValue));
 }
 
 }  // namespace branchly::api

@@ -22,8 +22,7 @@ constexpr ByteOrderMark kMarks[] = {{"\xef\xbb\xbf", "UTF-8"},
 
 // Empty unless it is a plain name: iconv reads options after a slash.
 std::string iconv_name(Bytes encoding) {
-  std::string name(encoding);
-  std::transform(name.begin(), name.end(), name.begin(), ascii_lower);
+  std::string name = ascii_lower(encoding);
   if (name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-_") != std::string::npos) return {};
   if (name == "utf8") return "utf-8";
   if (name == "latin-1") return "latin1";

@@ -26,6 +26,9 @@ inline constexpr Limit kRefsInOneTransfer{nullptr, "number of refs in one push o
 
 inline constexpr Limit kLongestActor{nullptr, "length of branchly.actor in bytes", 256};
 
+inline constexpr Limit kLargestList{
+    nullptr, "size of a .mailmap, or of a file of commits to ignore, in bytes", 4 * kMegabyte};
+
 struct Limits {
   Limit object_size{"branchly.max_object_size", "object size in bytes", 100 * kMegabyte};
   Limit commit_files{"branchly.max_commit_files", "number of files in one commit", 10'000};

@@ -146,6 +146,12 @@ std::optional<uint64_t> parse_decimal(Bytes digits) {
   return value;
 }
 
+std::string ascii_lower(Bytes text) {
+  std::string lower(text);
+  for (char& c : lower) c = ascii_lower(c);
+  return lower;
+}
+
 Bytes trimmed(Bytes text) {
   constexpr Bytes kBlank = " \t\r\n";
   const size_t first = text.find_first_not_of(kBlank);

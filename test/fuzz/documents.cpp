@@ -1,34 +1,20 @@
-// Files that are compared and merged, HTTP requests, and the feed's cursors. Form feeds part an input's
+// Lines that are merged, HTTP requests, and the feed's cursors. Form feeds part an input's
 // pieces.
 #include "cli/serve/body.hpp"
 #include "cli/serve/refusal.hpp"
 #include "cli/serve/request.hpp"
-#include "git/json/compare.hpp"
-#include "git/merge/json_merge.hpp"
+#include "git/text_merge/line_merge.hpp"
+#include "git/text_merge/sides.hpp"
 #include "pg/updates/feed_cursor.hpp"
 #include "targets.hpp"
 
 namespace branchly::fuzz {
 namespace {
 
-bool json(const Trio<Bytes>& texts, const MergeOptions& options) {
-  merge_json_file(texts, options, kMarkerSize);
-  const JsonDocument base(texts[kBase]);
-  const JsonDocument ours(texts[kOurs]);
-  const JsonDocument theirs(texts[kTheirs]);
-  if (ours.root() == nullptr || theirs.root() == nullptr) return false;
-  bool differ = false;
-  compare_json(ours.root(), theirs.root(), [&](Bytes, const JsonValue*, const JsonValue*) { differ = true; });
-  require(!differ || !ours.root()->same_value(*theirs.root()), "equal documents show no difference");
-  const MergedJson merged = merge_json_values({base.root(), ours.root(), theirs.root()}, kOurs);
-  require(JsonDocument(merged.text).root() != nullptr, "merged JSON is JSON");
-  return true;
-}
-
 bool lines(const Trio<Bytes>& texts, const MergeOptions& options) {
   const auto [base, ours, theirs] = texts;
-  LineMerger merger;
-  require(merger.merge(base, ours, base, options).text == ours, "a change on one side is taken whole");
+  LineMerger merger(options.rules.ignored);
+  require(merger.merge(base, base, theirs, options).text == theirs, "a change on one side is taken whole");
   const MergedText merged = merger.merge(base, ours, theirs, options);
   require(merged.conflicts == 0 || options.favor == Favor::markers, "a favoured side leaves no conflict");
   return true;
@@ -78,10 +64,11 @@ bool documents(Bytes input) {
   if (choice.parser == 9) return gzip_body(input);
   if (choice.parser == 10) return feed_cursor(input);
   if (choice.parser == 11) return lists_tags(choice.format, input);
-  const MergeOptions options{.favor = static_cast<Favor>(choice.parser / 2),
-                             .show_base = choice.format == ObjectFormat::sha256};
+  const MergeOptions options{.favor = static_cast<Favor>(choice.parser % 4),
+                             .show_base = choice.format == ObjectFormat::sha256,
+                             .rules = {choice.parser < 4 ? Whitespace::exact : Whitespace::change}};
   const Trio<Bytes> texts = {take_until(input, '\f'), take_until(input, '\f'), input};
-  return choice.parser % 2 == 0 ? json(texts, options) : lines(texts, options);
+  return lines(texts, options);
 }
 
 }  // namespace branchly::fuzz

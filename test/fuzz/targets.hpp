@@ -15,6 +15,7 @@ bool packs(Bytes input);
 bool protocol(Bytes input);
 bool fast_import(Bytes input);
 bool documents(Bytes input);
+bool data_files(Bytes input);
 bool patches(Bytes input);
 
 // Whether a revision names something in the history that the other targets start from.

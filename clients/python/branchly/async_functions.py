@@ -27,21 +27,21 @@ class AsyncBranchly(AsyncCaller):
         """Counts the commits that only head has, and that only base has."""
         return cast('rows.AheadBehindRow', await self._one(CALLS["ahead_behind"], rows.AheadBehindRow, [repo, base, head, source_repo]))
 
-    async def alter_repo(self, repo: str, *, name: str | None = None, description: str | None = None, default_branch: str | None = None, json_merge: bool | None = None, ref_names: str | None = None, archived: bool | None = None, fsck_objects: bool | None = None) -> None:
+    async def alter_repo(self, repo: str, *, name: str | None = None, description: str | None = None, default_branch: str | None = None, json_merge: bool | None = None, ref_names: str | None = None, archived: bool | None = None, fsck_objects: bool | None = None, merge_by_key: bool | None = None, normalize: bool | None = None) -> None:
         """Changes the settings of a repository that are given."""
-        await self._one(CALLS["alter_repo"], None, [repo, name, description, default_branch, json_merge, ref_names, archived, fsck_objects])
+        await self._one(CALLS["alter_repo"], None, [repo, name, description, default_branch, json_merge, ref_names, archived, fsck_objects, merge_by_key, normalize])
 
-    async def apply(self, repo: str, patch: str | bytes, *, message: str | None = None, branch: str | None = None, author: str | None = None, at: datetime | None = None, expected: str | None = None, base: str | None = None, recount: bool | None = None, strip: int | None = None, allow_empty: bool | None = None, committer: str | None = None, json_merge: bool | None = None, favor: str | None = None, resolutions: Resolutions | None = None) -> str | None:
+    async def apply(self, repo: str, patch: str | bytes, *, message: str | None = None, branch: str | None = None, author: str | None = None, at: datetime | None = None, expected: str | None = None, base: str | None = None, recount: bool | None = None, strip: int | None = None, allow_empty: bool | None = None, committer: str | None = None, json_merge: bool | None = None, favor: str | None = None, resolutions: Resolutions | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> str | None:
         """Commits a unified diff, or the mails of git format-patch, and returns the branch's new tip."""
-        return cast('str | None', await self._one(CALLS["apply"], None, [repo, patch, message, branch, author, at, expected, base, recount, strip, allow_empty, committer, json_merge, favor, resolutions]))
+        return cast('str | None', await self._one(CALLS["apply"], None, [repo, patch, message, branch, author, at, expected, base, recount, strip, allow_empty, committer, json_merge, favor, resolutions, merge_by_key, normalize, ignore_whitespace, decode_utf16]))
 
     async def archive(self, repo: str, *, rev: str | None = None, path: str | None = None, format: str | None = None, prefix: str | None = None) -> bytes:
         """Gives the files of a revision as a tar, tar.gz or zip file."""
         return cast('bytes', await self._one(CALLS["archive"], None, [repo, rev, path, format, prefix]))
 
-    async def blame(self, repo: str, path: str, *, rev: str | None = None, first_line: int | None = None, last_line: int | None = None) -> list[rows.BlameRow]:
+    async def blame(self, repo: str, path: str, *, rev: str | None = None, first_line: int | None = None, last_line: int | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None, mailmap: bool | None = None, ignore_revs: list[str] | None = None, ignore_revs_file: str | None = None) -> list[rows.BlameRow]:
         """Gives each line of a file with the commit that last changed it."""
-        return cast('list[rows.BlameRow]', await self._all(CALLS["blame"], rows.BlameRow, [repo, path, rev, first_line, last_line]))
+        return cast('list[rows.BlameRow]', await self._all(CALLS["blame"], rows.BlameRow, [repo, path, rev, first_line, last_line, ignore_whitespace, decode_utf16, mailmap, ignore_revs, ignore_revs_file]))
 
     async def branch(self, repo: str, name: str, *, start: str | None = None, force: bool | None = None, expected: str | None = None) -> str:
         """Creates a branch, or with force moves one."""
@@ -67,29 +67,29 @@ class AsyncBranchly(AsyncCaller):
         """Lists the ref updates after a cursor, in every repository that the caller may read."""
         return cast('list[rows.ChangesRow]', await self._all(CALLS["changes"], rows.ChangesRow, [after, max_count]))
 
-    async def cherry_pick(self, repo: str, rev: str, *, branch: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, mainline: int | None = None, favor: str | None = None, resolutions: Resolutions | None = None, json_merge: bool | None = None, expected: str | None = None, committer: str | None = None, source_repo: str | None = None) -> str | None:
+    async def cherry_pick(self, repo: str, rev: str, *, branch: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, mainline: int | None = None, favor: str | None = None, resolutions: Resolutions | None = None, json_merge: bool | None = None, expected: str | None = None, committer: str | None = None, source_repo: str | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> str | None:
         """Repeats one commit's changes on a branch, keeping its author."""
-        return cast('str | None', await self._one(CALLS["cherry_pick"], None, [repo, rev, branch, message, author, at, mainline, favor, resolutions, json_merge, expected, committer, source_repo]))
+        return cast('str | None', await self._one(CALLS["cherry_pick"], None, [repo, rev, branch, message, author, at, mainline, favor, resolutions, json_merge, expected, committer, source_repo, merge_by_key, normalize, ignore_whitespace, decode_utf16]))
 
-    async def commit(self, repo: str, message: str, *, files: Files | None = None, delete: list[str] | None = None, branch: str | None = None, author: str | None = None, at: datetime | None = None, expected: str | None = None, base: str | None = None, tags: list[str] | None = None, allow_empty: bool | None = None, committer: str | None = None, json_merge: bool | None = None, favor: str | None = None, resolutions: Resolutions | None = None, orphan: bool | None = None) -> str | None:
+    async def commit(self, repo: str, message: str, *, files: Files | None = None, delete: list[str] | None = None, branch: str | None = None, author: str | None = None, at: datetime | None = None, expected: str | None = None, base: str | None = None, tags: list[str] | None = None, allow_empty: bool | None = None, committer: str | None = None, json_merge: bool | None = None, favor: str | None = None, resolutions: Resolutions | None = None, orphan: bool | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> str | None:
         """Writes and deletes files on a branch, and returns the commit's id."""
-        return cast('str | None', await self._one(CALLS["commit"], None, [repo, message, files, delete, branch, author, at, expected, base, tags, allow_empty, committer, json_merge, favor, resolutions, orphan]))
+        return cast('str | None', await self._one(CALLS["commit"], None, [repo, message, files, delete, branch, author, at, expected, base, tags, allow_empty, committer, json_merge, favor, resolutions, orphan, merge_by_key, normalize, ignore_whitespace, decode_utf16]))
 
     async def compare_tags(self, repo: str, base: str, head: str) -> list[rows.CompareTagsRow]:
         """Lists the versioned tags in which two commits differ."""
         return cast('list[rows.CompareTagsRow]', await self._all(CALLS["compare_tags"], rows.CompareTagsRow, [repo, base, head]))
 
-    async def conflicts(self, repo: str, source: str, *, target: str | None = None, json_merge: bool | None = None, operation: str | None = None, mainline: int | None = None, allow_unrelated: bool | None = None, conflict_style: str | None = None, source_repo: str | None = None) -> list[rows.ConflictsRow]:
+    async def conflicts(self, repo: str, source: str, *, target: str | None = None, json_merge: bool | None = None, operation: str | None = None, mainline: int | None = None, allow_unrelated: bool | None = None, conflict_style: str | None = None, source_repo: str | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> list[rows.ConflictsRow]:
         """Shows the conflicts that a merge, cherry-pick or revert would meet, and writes nothing."""
-        return cast('list[rows.ConflictsRow]', await self._all(CALLS["conflicts"], rows.ConflictsRow, [repo, source, target, json_merge, operation, mainline, allow_unrelated, conflict_style, source_repo]))
+        return cast('list[rows.ConflictsRow]', await self._all(CALLS["conflicts"], rows.ConflictsRow, [repo, source, target, json_merge, operation, mainline, allow_unrelated, conflict_style, source_repo, merge_by_key, normalize, ignore_whitespace, decode_utf16]))
 
     async def create_policy(self, name: str, expression: str, *, restricts: str | None = None) -> None:
         """Confines access to the repositories whose row of branchly.repos meets a condition."""
         await self._one(CALLS["create_policy"], None, [name, expression, restricts])
 
-    async def create_repo(self, repo: str, *, description: str | None = None, default_branch: str | None = None, object_format: str | None = None, initial_commit: bool | None = None, ref_names: str | None = None, json_merge: bool | None = None, fsck_objects: bool | None = None) -> str:
+    async def create_repo(self, repo: str, *, description: str | None = None, default_branch: str | None = None, object_format: str | None = None, initial_commit: bool | None = None, ref_names: str | None = None, json_merge: bool | None = None, fsck_objects: bool | None = None, merge_by_key: bool | None = None, normalize: bool | None = None) -> str:
         """Creates a repository, and returns its full name."""
-        return cast('str', await self._one(CALLS["create_repo"], None, [repo, description, default_branch, object_format, initial_commit, ref_names, json_merge, fsck_objects]))
+        return cast('str', await self._one(CALLS["create_repo"], None, [repo, description, default_branch, object_format, initial_commit, ref_names, json_merge, fsck_objects, merge_by_key, normalize]))
 
     async def create_token(self, scope: str, permission: str, *, expires_at: datetime | None = None, name: str | None = None) -> str:
         """Makes a token for a tenant or a repository, and returns its secret, once."""
@@ -115,13 +115,13 @@ class AsyncBranchly(AsyncCaller):
         """Removes a versioned tag from a branch, by a new commit."""
         return cast('str | None', await self._one(CALLS["delete_versioned_tag"], None, [repo, name, branch, message, author, at, expected]))
 
-    async def diff(self, repo: str, base: str, *, head: str | None = None, path: str | None = None, renames: bool | None = None, context: int | None = None, algorithm: str | None = None, with_hunks: bool | None = None, with_patch: bool | None = None, paths: list[str] | None = None, source_repo: str | None = None) -> list[rows.DiffRow]:
+    async def diff(self, repo: str, base: str, *, head: str | None = None, path: str | None = None, renames: bool | None = None, context: int | None = None, algorithm: str | None = None, with_hunks: bool | None = None, with_patch: bool | None = None, paths: list[str] | None = None, source_repo: str | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> list[rows.DiffRow]:
         """Compares two revisions, a range or one commit, and gives one row for each changed file."""
-        return cast('list[rows.DiffRow]', await self._all(CALLS["diff"], rows.DiffRow, [repo, base, head, path, renames, context, algorithm, with_hunks, with_patch, paths, source_repo]))
+        return cast('list[rows.DiffRow]', await self._all(CALLS["diff"], rows.DiffRow, [repo, base, head, path, renames, context, algorithm, with_hunks, with_patch, paths, source_repo, ignore_whitespace, decode_utf16]))
 
-    async def diff_file(self, repo: str, path: str, base: str, *, head: str | None = None, renames: bool | None = None, context: int | None = None, algorithm: str | None = None, with_hunks: bool | None = None, with_patch: bool | None = None, source_repo: str | None = None) -> list[rows.DiffFileRow]:
+    async def diff_file(self, repo: str, path: str, base: str, *, head: str | None = None, renames: bool | None = None, context: int | None = None, algorithm: str | None = None, with_hunks: bool | None = None, with_patch: bool | None = None, source_repo: str | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> list[rows.DiffFileRow]:
         """Gives one file's row of branchly_diff, or no row if the file is unchanged."""
-        return cast('list[rows.DiffFileRow]', await self._all(CALLS["diff_file"], rows.DiffFileRow, [repo, path, base, head, renames, context, algorithm, with_hunks, with_patch, source_repo]))
+        return cast('list[rows.DiffFileRow]', await self._all(CALLS["diff_file"], rows.DiffFileRow, [repo, path, base, head, renames, context, algorithm, with_hunks, with_patch, source_repo, ignore_whitespace, decode_utf16]))
 
     async def drop_policy(self, name: str) -> None:
         """Removes a policy."""
@@ -151,9 +151,9 @@ class AsyncBranchly(AsyncCaller):
         """Packs loose objects, merges packs, expires the reflog, and prunes what nothing reaches."""
         return cast('rows.GcRow', await self._one(CALLS["gc"], rows.GcRow, [repo, prune_after]))
 
-    async def get_commit(self, repo: str, rev: str) -> rows.GetCommitRow:
+    async def get_commit(self, repo: str, rev: str, *, mailmap: bool | None = None) -> rows.GetCommitRow:
         """Reads one commit."""
-        return cast('rows.GetCommitRow', await self._one(CALLS["get_commit"], rows.GetCommitRow, [repo, rev]))
+        return cast('rows.GetCommitRow', await self._one(CALLS["get_commit"], rows.GetCommitRow, [repo, rev, mailmap]))
 
     async def grant(self, role: str, tenant: str, permission: str, *, name: str | None = None) -> None:
         """Gives a role read, write or admin on a tenant, or on one of its repositories."""
@@ -167,21 +167,21 @@ class AsyncBranchly(AsyncCaller):
         """Lists the hooks that were added to a tenant, or to a repository."""
         return cast('list[rows.HooksRow]', await self._all(CALLS["hooks"], rows.HooksRow, [scope]))
 
-    async def json_diff(self, repo: str, base: str, head: str, path: str, *, encoding: str | None = None, source_repo: str | None = None) -> list[rows.JsonDiffRow]:
-        """Lists the changes to a JSON file, by JSON Pointer."""
-        return cast('list[rows.JsonDiffRow]', await self._all(CALLS["json_diff"], rows.JsonDiffRow, [repo, base, head, path, encoding, source_repo]))
+    async def json_diff(self, repo: str, base: str, head: str, path: str, *, encoding: str | None = None, source_repo: str | None = None, format: str | None = None) -> list[rows.JsonDiffRow]:
+        """Lists the changes to a JSON, YAML, TOML, CSV or PO file, by JSON Pointer."""
+        return cast('list[rows.JsonDiffRow]', await self._all(CALLS["json_diff"], rows.JsonDiffRow, [repo, base, head, path, encoding, source_repo, format]))
 
-    async def last_commits(self, repo: str, *, path: str | None = None, rev: str | None = None) -> list[rows.LastCommitsRow]:
+    async def last_commits(self, repo: str, *, path: str | None = None, rev: str | None = None, mailmap: bool | None = None) -> list[rows.LastCommitsRow]:
         """Lists each entry of a directory with the commit that last changed it."""
-        return cast('list[rows.LastCommitsRow]', await self._all(CALLS["last_commits"], rows.LastCommitsRow, [repo, path, rev]))
+        return cast('list[rows.LastCommitsRow]', await self._all(CALLS["last_commits"], rows.LastCommitsRow, [repo, path, rev, mailmap]))
 
-    async def log(self, repo: str, *, rev: str | None = None, path: str | None = None, max_count: int | None = None, since: datetime | None = None, until: datetime | None = None, first_parent: bool | None = None, follow: bool | None = None, after: str | None = None, paths: list[str] | None = None, author: str | None = None, grep: str | None = None, ignore_case: bool | None = None, fixed_strings: bool | None = None, all_refs: bool | None = None, source_repo: str | None = None) -> list[rows.LogRow]:
+    async def log(self, repo: str, *, rev: str | None = None, path: str | None = None, max_count: int | None = None, since: datetime | None = None, until: datetime | None = None, first_parent: bool | None = None, follow: bool | None = None, after: str | None = None, paths: list[str] | None = None, author: str | None = None, grep: str | None = None, ignore_case: bool | None = None, fixed_strings: bool | None = None, all_refs: bool | None = None, source_repo: str | None = None, mailmap: bool | None = None) -> list[rows.LogRow]:
         """Lists commits, in the order of git log. Pass a row's cursor as after for the next page."""
-        return cast('list[rows.LogRow]', await self._all(CALLS["log"], rows.LogRow, [repo, rev, path, max_count, since, until, first_parent, follow, after, paths, author, grep, ignore_case, fixed_strings, all_refs, source_repo]))
+        return cast('list[rows.LogRow]', await self._all(CALLS["log"], rows.LogRow, [repo, rev, path, max_count, since, until, first_parent, follow, after, paths, author, grep, ignore_case, fixed_strings, all_refs, source_repo, mailmap]))
 
-    async def merge(self, repo: str, source: str, *, target: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, ff: str | None = None, squash: bool | None = None, favor: str | None = None, resolutions: Resolutions | None = None, json_merge: bool | None = None, expected: str | None = None, allow_unrelated: bool | None = None, committer: str | None = None, source_repo: str | None = None) -> str:
+    async def merge(self, repo: str, source: str, *, target: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, ff: str | None = None, squash: bool | None = None, favor: str | None = None, resolutions: Resolutions | None = None, json_merge: bool | None = None, expected: str | None = None, allow_unrelated: bool | None = None, committer: str | None = None, source_repo: str | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> str:
         """Merges a revision into a branch, and returns the branch's new tip."""
-        return cast('str', await self._one(CALLS["merge"], None, [repo, source, target, message, author, at, ff, squash, favor, resolutions, json_merge, expected, allow_unrelated, committer, source_repo]))
+        return cast('str', await self._one(CALLS["merge"], None, [repo, source, target, message, author, at, ff, squash, favor, resolutions, json_merge, expected, allow_unrelated, committer, source_repo, merge_by_key, normalize, ignore_whitespace, decode_utf16]))
 
     async def merge_base(self, repo: str, a: str, b: str, *, source_repo: str | None = None) -> str | None:
         """Gives the best common ancestor of two commits, or NULL if they have none."""
@@ -227,9 +227,9 @@ class AsyncBranchly(AsyncCaller):
         """Makes a patch that git apply takes, binary files included."""
         return cast('bytes', await self._one(CALLS["patch"], None, [repo, base, head, path, renames, context, algorithm, paths, source_repo]))
 
-    async def preview(self, repo: str, *, source: str | None = None, target: str | None = None, files: Files | None = None, delete: list[str] | None = None, patch: str | None = None, patch_bytes: bytes | None = None, base: str | None = None, conflict_style: str | None = None, encoding: str | None = None, json_merge: bool | None = None, operation: str | None = None, mainline: int | None = None, allow_unrelated: bool | None = None, source_repo: str | None = None, recount: bool | None = None, strip: int | None = None) -> rows.PreviewRow:
+    async def preview(self, repo: str, *, source: str | None = None, target: str | None = None, files: Files | None = None, delete: list[str] | None = None, patch: str | None = None, patch_bytes: bytes | None = None, base: str | None = None, conflict_style: str | None = None, encoding: str | None = None, json_merge: bool | None = None, operation: str | None = None, mainline: int | None = None, allow_unrelated: bool | None = None, source_repo: str | None = None, recount: bool | None = None, strip: int | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> rows.PreviewRow:
         """Shows whether a merge, an edit or a patch would be clean, and each conflict in a form that can be sent back."""
-        return cast('rows.PreviewRow', await self._one(CALLS["preview"], rows.PreviewRow, [repo, source, target, files, delete, patch, patch_bytes, base, conflict_style, encoding, json_merge, operation, mainline, allow_unrelated, source_repo, recount, strip]))
+        return cast('rows.PreviewRow', await self._one(CALLS["preview"], rows.PreviewRow, [repo, source, target, files, delete, patch, patch_bytes, base, conflict_style, encoding, json_merge, operation, mainline, allow_unrelated, source_repo, recount, strip, merge_by_key, normalize, ignore_whitespace, decode_utf16]))
 
     async def protect(self, repo: str, pattern: str, *, allow_force: bool | None = None, allow_delete: bool | None = None, roles: list[str] | None = None, tokens: list[str] | None = None, paths: list[str] | None = None) -> None:
         """Sets the rule for the refs that match a pattern: by default, no rewriting and no deletion."""
@@ -243,17 +243,17 @@ class AsyncBranchly(AsyncCaller):
         """Reads a file's bytes."""
         return cast('bytes | None', await self._one(CALLS["read"], None, [repo, path, rev, missing_ok]))
 
-    async def read_json(self, repo: str, path: str, *, rev: str | None = None, missing_ok: bool | None = None, encoding: str | None = None) -> Any | None:
-        """Reads a file as jsonb."""
-        return cast('Any | None', await self._one(CALLS["read_json"], None, [repo, path, rev, missing_ok, encoding]))
+    async def read_json(self, repo: str, path: str, *, rev: str | None = None, missing_ok: bool | None = None, encoding: str | None = None, format: str | None = None) -> Any | None:
+        """Reads a JSON, YAML, TOML, CSV or PO file as jsonb."""
+        return cast('Any | None', await self._one(CALLS["read_json"], None, [repo, path, rev, missing_ok, encoding, format]))
 
     async def read_text(self, repo: str, path: str, *, rev: str | None = None, missing_ok: bool | None = None, encoding: str | None = None) -> str | None:
         """Reads a file as text."""
         return cast('str | None', await self._one(CALLS["read_text"], None, [repo, path, rev, missing_ok, encoding]))
 
-    async def rebase(self, repo: str, branch: str, onto: str, *, author: str | None = None, at: datetime | None = None, favor: str | None = None, resolutions: Resolutions | None = None, json_merge: bool | None = None, expected: str | None = None, committer: str | None = None, source_repo: str | None = None) -> str:
+    async def rebase(self, repo: str, branch: str, onto: str, *, author: str | None = None, at: datetime | None = None, favor: str | None = None, resolutions: Resolutions | None = None, json_merge: bool | None = None, expected: str | None = None, committer: str | None = None, source_repo: str | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> str:
         """Replays a branch's own commits on top of another revision, all or none."""
-        return cast('str', await self._one(CALLS["rebase"], None, [repo, branch, onto, author, at, favor, resolutions, json_merge, expected, committer, source_repo]))
+        return cast('str', await self._one(CALLS["rebase"], None, [repo, branch, onto, author, at, favor, resolutions, json_merge, expected, committer, source_repo, merge_by_key, normalize, ignore_whitespace, decode_utf16]))
 
     async def receive_pack(self, repo: str, request: bytes) -> bytes:
         """Answers POST git-receive-pack: takes a push. Send the report after committing."""
@@ -295,9 +295,9 @@ class AsyncBranchly(AsyncCaller):
         """Commits a file or directory as it was at a revision."""
         return cast('str | None', await self._one(CALLS["restore"], None, [repo, path, rev, branch, message, author, at, expected, missing_ok]))
 
-    async def revert(self, repo: str, rev: str, *, branch: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, mainline: int | None = None, favor: str | None = None, resolutions: Resolutions | None = None, json_merge: bool | None = None, expected: str | None = None, committer: str | None = None) -> str | None:
+    async def revert(self, repo: str, rev: str, *, branch: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, mainline: int | None = None, favor: str | None = None, resolutions: Resolutions | None = None, json_merge: bool | None = None, expected: str | None = None, committer: str | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> str | None:
         """Undoes one commit's changes on a branch, in a new commit."""
-        return cast('str | None', await self._one(CALLS["revert"], None, [repo, rev, branch, message, author, at, mainline, favor, resolutions, json_merge, expected, committer]))
+        return cast('str | None', await self._one(CALLS["revert"], None, [repo, rev, branch, message, author, at, mainline, favor, resolutions, json_merge, expected, committer, merge_by_key, normalize, ignore_whitespace, decode_utf16]))
 
     async def revoke(self, role: str, tenant: str, *, name: str | None = None) -> None:
         """Takes back what branchly_grant gave."""
@@ -339,13 +339,13 @@ class AsyncBranchly(AsyncCaller):
         """Lists the caller's own tokens, and all of those where it is an admin."""
         return cast('list[rows.TokensRow]', await self._all(CALLS["tokens"], rows.TokensRow, [scope]))
 
-    async def topic_add_dep(self, repo: str, topic: str, dep: str, *, author: str | None = None, at: datetime | None = None, favor: str | None = None, resolutions: Resolutions | None = None, update: bool | None = None) -> str | None:
+    async def topic_add_dep(self, repo: str, topic: str, dep: str, *, author: str | None = None, at: datetime | None = None, favor: str | None = None, resolutions: Resolutions | None = None, update: bool | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> str | None:
         """Makes a patch depend on a branch or another patch, and updates it."""
-        return cast('str | None', await self._one(CALLS["topic_add_dep"], None, [repo, topic, dep, author, at, favor, resolutions, update]))
+        return cast('str | None', await self._one(CALLS["topic_add_dep"], None, [repo, topic, dep, author, at, favor, resolutions, update, merge_by_key, normalize, ignore_whitespace, decode_utf16]))
 
-    async def topic_create(self, repo: str, nickname: str, *, deps: list[str] | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, favor: str | None = None, resolutions: Resolutions | None = None) -> str | None:
+    async def topic_create(self, repo: str, nickname: str, *, deps: list[str] | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, favor: str | None = None, resolutions: Resolutions | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> str | None:
         """Starts a patch on top of branches or other patches, and returns its full name."""
-        return cast('str | None', await self._one(CALLS["topic_create"], None, [repo, nickname, deps, message, author, at, favor, resolutions]))
+        return cast('str | None', await self._one(CALLS["topic_create"], None, [repo, nickname, deps, message, author, at, favor, resolutions, merge_by_key, normalize, ignore_whitespace, decode_utf16]))
 
     async def topic_delete(self, repo: str, topic: str, *, author: str | None = None, at: datetime | None = None) -> str | None:
         """Marks a patch as deleted. Its refs and history stay."""
@@ -363,17 +363,17 @@ class AsyncBranchly(AsyncCaller):
         """Gives a patch's own changes in the form that git apply takes."""
         return cast('bytes | None', await self._one(CALLS["topic_patch"], None, [repo, topic]))
 
-    async def topic_remove_dep(self, repo: str, topic: str, dep: str, *, author: str | None = None, at: datetime | None = None, favor: str | None = None, resolutions: Resolutions | None = None, update: bool | None = None) -> str | None:
+    async def topic_remove_dep(self, repo: str, topic: str, dep: str, *, author: str | None = None, at: datetime | None = None, favor: str | None = None, resolutions: Resolutions | None = None, update: bool | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> str | None:
         """Removes a dependency of a patch, and takes its changes out."""
-        return cast('str | None', await self._one(CALLS["topic_remove_dep"], None, [repo, topic, dep, author, at, favor, resolutions, update]))
+        return cast('str | None', await self._one(CALLS["topic_remove_dep"], None, [repo, topic, dep, author, at, favor, resolutions, update, merge_by_key, normalize, ignore_whitespace, decode_utf16]))
 
     async def topic_resolve(self, repo: str, spec: str, *, current: str | None = None, author: str | None = None, at: datetime | None = None) -> str | None:
         """Gives the full name of the patch that a short name stands for."""
         return cast('str | None', await self._one(CALLS["topic_resolve"], None, [repo, spec, current, author, at]))
 
-    async def topic_update(self, repo: str, topic: str, *, author: str | None = None, at: datetime | None = None, favor: str | None = None, resolutions: Resolutions | None = None) -> str | None:
+    async def topic_update(self, repo: str, topic: str, *, author: str | None = None, at: datetime | None = None, favor: str | None = None, resolutions: Resolutions | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> str | None:
         """Brings a patch, and those below it, up to date with their dependencies."""
-        return cast('str | None', await self._one(CALLS["topic_update"], None, [repo, topic, author, at, favor, resolutions]))
+        return cast('str | None', await self._one(CALLS["topic_update"], None, [repo, topic, author, at, favor, resolutions, merge_by_key, normalize, ignore_whitespace, decode_utf16]))
 
     async def topics(self, repo: str, *, with_deleted: bool | None = None) -> list[rows.TopicsRow]:
         """Lists the patches, and which of them need an update."""

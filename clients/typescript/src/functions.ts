@@ -39,6 +39,8 @@ export interface AlterRepoArguments {
   ref_names?: string | null;
   archived?: boolean | null;
   fsck_objects?: boolean | null;
+  merge_by_key?: boolean | null;
+  normalize?: boolean | null;
 }
 
 export interface ApplyArguments {
@@ -57,6 +59,10 @@ export interface ApplyArguments {
   json_merge?: boolean | null;
   favor?: string | null;
   resolutions?: Resolutions | null;
+  merge_by_key?: boolean | null;
+  normalize?: boolean | null;
+  ignore_whitespace?: string | null;
+  decode_utf16?: boolean | null;
 }
 
 export interface ArchiveArguments {
@@ -73,6 +79,11 @@ export interface BlameArguments {
   rev?: string | null;
   first_line?: number | null;
   last_line?: number | null;
+  ignore_whitespace?: string | null;
+  decode_utf16?: boolean | null;
+  mailmap?: boolean | null;
+  ignore_revs?: readonly string[] | null;
+  ignore_revs_file?: string | null;
 }
 
 export interface BlameRow {
@@ -168,6 +179,10 @@ export interface CherryPickArguments {
   expected?: string | null;
   committer?: string | null;
   source_repo?: string | null;
+  merge_by_key?: boolean | null;
+  normalize?: boolean | null;
+  ignore_whitespace?: string | null;
+  decode_utf16?: boolean | null;
 }
 
 export interface CommitArguments {
@@ -187,6 +202,10 @@ export interface CommitArguments {
   favor?: string | null;
   resolutions?: Resolutions | null;
   orphan?: boolean | null;
+  merge_by_key?: boolean | null;
+  normalize?: boolean | null;
+  ignore_whitespace?: string | null;
+  decode_utf16?: boolean | null;
 }
 
 export interface CompareTagsArguments {
@@ -212,6 +231,10 @@ export interface ConflictsArguments {
   allow_unrelated?: boolean | null;
   conflict_style?: string | null;
   source_repo?: string | null;
+  merge_by_key?: boolean | null;
+  normalize?: boolean | null;
+  ignore_whitespace?: string | null;
+  decode_utf16?: boolean | null;
 }
 
 export interface ConflictsRow {
@@ -244,6 +267,8 @@ export interface CreateRepoArguments {
   ref_names?: string | null;
   json_merge?: boolean | null;
   fsck_objects?: boolean | null;
+  merge_by_key?: boolean | null;
+  normalize?: boolean | null;
 }
 
 export interface CreateTokenArguments {
@@ -298,6 +323,8 @@ export interface DiffArguments {
   with_patch?: boolean | null;
   paths?: readonly string[] | null;
   source_repo?: string | null;
+  ignore_whitespace?: string | null;
+  decode_utf16?: boolean | null;
 }
 
 export interface DiffRow {
@@ -327,6 +354,8 @@ export interface DiffFileArguments {
   with_hunks?: boolean | null;
   with_patch?: boolean | null;
   source_repo?: string | null;
+  ignore_whitespace?: string | null;
+  decode_utf16?: boolean | null;
 }
 
 export interface DiffFileRow {
@@ -413,6 +442,7 @@ export interface GcRow {
 export interface GetCommitArguments {
   repo: string;
   rev: string;
+  mailmap?: boolean | null;
 }
 
 export interface GetCommitRow {
@@ -471,6 +501,7 @@ export interface JsonDiffArguments {
   path: string;
   encoding?: string | null;
   source_repo?: string | null;
+  format?: string | null;
 }
 
 export interface JsonDiffRow {
@@ -484,6 +515,7 @@ export interface LastCommitsArguments {
   repo: string;
   path?: string | null;
   rev?: string | null;
+  mailmap?: boolean | null;
 }
 
 export interface LastCommitsRow {
@@ -514,6 +546,7 @@ export interface LogArguments {
   fixed_strings?: boolean | null;
   all_refs?: boolean | null;
   source_repo?: string | null;
+  mailmap?: boolean | null;
 }
 
 export interface LogRow {
@@ -548,6 +581,10 @@ export interface MergeArguments {
   allow_unrelated?: boolean | null;
   committer?: string | null;
   source_repo?: string | null;
+  merge_by_key?: boolean | null;
+  normalize?: boolean | null;
+  ignore_whitespace?: string | null;
+  decode_utf16?: boolean | null;
 }
 
 export interface MergeBaseArguments {
@@ -662,6 +699,10 @@ export interface PreviewArguments {
   source_repo?: string | null;
   recount?: boolean | null;
   strip?: number | null;
+  merge_by_key?: boolean | null;
+  normalize?: boolean | null;
+  ignore_whitespace?: string | null;
+  decode_utf16?: boolean | null;
 }
 
 export interface PreviewRow {
@@ -694,6 +735,7 @@ export interface ReadJsonArguments {
   rev?: string | null;
   missing_ok?: boolean | null;
   encoding?: string | null;
+  format?: string | null;
 }
 
 export interface ReadTextArguments {
@@ -716,6 +758,10 @@ export interface RebaseArguments {
   expected?: string | null;
   committer?: string | null;
   source_repo?: string | null;
+  merge_by_key?: boolean | null;
+  normalize?: boolean | null;
+  ignore_whitespace?: string | null;
+  decode_utf16?: boolean | null;
 }
 
 export interface ReceivePackArguments {
@@ -820,6 +866,10 @@ export interface RevertArguments {
   json_merge?: boolean | null;
   expected?: string | null;
   committer?: string | null;
+  merge_by_key?: boolean | null;
+  normalize?: boolean | null;
+  ignore_whitespace?: string | null;
+  decode_utf16?: boolean | null;
 }
 
 export interface RevokeArguments {
@@ -930,6 +980,10 @@ export interface TopicAddDepArguments {
   favor?: string | null;
   resolutions?: Resolutions | null;
   update?: boolean | null;
+  merge_by_key?: boolean | null;
+  normalize?: boolean | null;
+  ignore_whitespace?: string | null;
+  decode_utf16?: boolean | null;
 }
 
 export interface TopicCreateArguments {
@@ -941,6 +995,10 @@ export interface TopicCreateArguments {
   at?: Date | null;
   favor?: string | null;
   resolutions?: Resolutions | null;
+  merge_by_key?: boolean | null;
+  normalize?: boolean | null;
+  ignore_whitespace?: string | null;
+  decode_utf16?: boolean | null;
 }
 
 export interface TopicDeleteArguments {
@@ -990,6 +1048,10 @@ export interface TopicRemoveDepArguments {
   favor?: string | null;
   resolutions?: Resolutions | null;
   update?: boolean | null;
+  merge_by_key?: boolean | null;
+  normalize?: boolean | null;
+  ignore_whitespace?: string | null;
+  decode_utf16?: boolean | null;
 }
 
 export interface TopicResolveArguments {
@@ -1007,6 +1069,10 @@ export interface TopicUpdateArguments {
   at?: Date | null;
   favor?: string | null;
   resolutions?: Resolutions | null;
+  merge_by_key?: boolean | null;
+  normalize?: boolean | null;
+  ignore_whitespace?: string | null;
+  decode_utf16?: boolean | null;
 }
 
 export interface TopicsArguments {
@@ -1133,12 +1199,12 @@ export class Branchly extends Caller {
 
   /** Changes the settings of a repository that are given. */
   alterRepo(args: AlterRepoArguments): Promise<void> {
-    return this.one(["alter_repo", {"repo": "text", "name": "text", "description": "text", "default_branch": "text", "json_merge": "boolean", "ref_names": "text", "archived": "boolean", "fsck_objects": "boolean"}, {}], args);
+    return this.one(["alter_repo", {"repo": "text", "name": "text", "description": "text", "default_branch": "text", "json_merge": "boolean", "ref_names": "text", "archived": "boolean", "fsck_objects": "boolean", "merge_by_key": "boolean", "normalize": "boolean"}, {}], args);
   }
 
   /** Commits a unified diff, or the mails of git format-patch, and returns the branch's new tip. */
   apply(args: ApplyArguments): Promise<string | null> {
-    return this.one(["apply", {"repo": "text", "patch": "text|bytea", "message": "text", "branch": "text", "author": "text", "at": "timestamptz", "expected": "text", "base": "text", "recount": "boolean", "strip": "integer", "allow_empty": "boolean", "committer": "text", "json_merge": "boolean", "favor": "text", "resolutions": "jsonb"}, {"": "text"}], args);
+    return this.one(["apply", {"repo": "text", "patch": "text|bytea", "message": "text", "branch": "text", "author": "text", "at": "timestamptz", "expected": "text", "base": "text", "recount": "boolean", "strip": "integer", "allow_empty": "boolean", "committer": "text", "json_merge": "boolean", "favor": "text", "resolutions": "jsonb", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean"}, {"": "text"}], args);
   }
 
   /** Gives the files of a revision as a tar, tar.gz or zip file. */
@@ -1148,7 +1214,7 @@ export class Branchly extends Caller {
 
   /** Gives each line of a file with the commit that last changed it. */
   blame(args: BlameArguments): Promise<Array<BlameRow>> {
-    return this.all(["blame", {"repo": "text", "path": "text", "rev": "text", "first_line": "integer", "last_line": "integer"}, {"line": "integer", "content": "text", "oid": "text", "author_name": "text", "authored_at": "timestamptz", "original_path": "text", "original_line": "integer", "author_email": "text", "summary": "text"}], args);
+    return this.all(["blame", {"repo": "text", "path": "text", "rev": "text", "first_line": "integer", "last_line": "integer", "ignore_whitespace": "text", "decode_utf16": "boolean", "mailmap": "boolean", "ignore_revs": "text[]", "ignore_revs_file": "text"}, {"line": "integer", "content": "text", "oid": "text", "author_name": "text", "authored_at": "timestamptz", "original_path": "text", "original_line": "integer", "author_email": "text", "summary": "text"}], args);
   }
 
   /** Creates a branch, or with force moves one. */
@@ -1183,12 +1249,12 @@ export class Branchly extends Caller {
 
   /** Repeats one commit's changes on a branch, keeping its author. */
   cherryPick(args: CherryPickArguments): Promise<string | null> {
-    return this.one(["cherry_pick", {"repo": "text", "rev": "text", "branch": "text", "message": "text", "author": "text", "at": "timestamptz", "mainline": "integer", "favor": "text", "resolutions": "jsonb", "json_merge": "boolean", "expected": "text", "committer": "text", "source_repo": "text"}, {"": "text"}], args);
+    return this.one(["cherry_pick", {"repo": "text", "rev": "text", "branch": "text", "message": "text", "author": "text", "at": "timestamptz", "mainline": "integer", "favor": "text", "resolutions": "jsonb", "json_merge": "boolean", "expected": "text", "committer": "text", "source_repo": "text", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean"}, {"": "text"}], args);
   }
 
   /** Writes and deletes files on a branch, and returns the commit's id. */
   commit(args: CommitArguments): Promise<string | null> {
-    return this.one(["commit", {"repo": "text", "message": "text", "files": "jsonb", "delete": "text[]", "branch": "text", "author": "text", "at": "timestamptz", "expected": "text", "base": "text", "tags": "text[]", "allow_empty": "boolean", "committer": "text", "json_merge": "boolean", "favor": "text", "resolutions": "jsonb", "orphan": "boolean"}, {"": "text"}], args);
+    return this.one(["commit", {"repo": "text", "message": "text", "files": "jsonb", "delete": "text[]", "branch": "text", "author": "text", "at": "timestamptz", "expected": "text", "base": "text", "tags": "text[]", "allow_empty": "boolean", "committer": "text", "json_merge": "boolean", "favor": "text", "resolutions": "jsonb", "orphan": "boolean", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean"}, {"": "text"}], args);
   }
 
   /** Lists the versioned tags in which two commits differ. */
@@ -1198,7 +1264,7 @@ export class Branchly extends Caller {
 
   /** Shows the conflicts that a merge, cherry-pick or revert would meet, and writes nothing. */
   conflicts(args: ConflictsArguments): Promise<Array<ConflictsRow>> {
-    return this.all(["conflicts", {"repo": "text", "source": "text", "target": "text", "json_merge": "boolean", "operation": "text", "mainline": "integer", "allow_unrelated": "boolean", "conflict_style": "text", "source_repo": "text"}, {"path": "text", "type": "text", "base": "text", "ours": "text", "theirs": "text", "merged": "text", "pointers": "text[]", "base_path": "text", "ours_path": "text", "theirs_path": "text", "source_oid": "text", "target_oid": "text"}], args);
+    return this.all(["conflicts", {"repo": "text", "source": "text", "target": "text", "json_merge": "boolean", "operation": "text", "mainline": "integer", "allow_unrelated": "boolean", "conflict_style": "text", "source_repo": "text", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean"}, {"path": "text", "type": "text", "base": "text", "ours": "text", "theirs": "text", "merged": "text", "pointers": "text[]", "base_path": "text", "ours_path": "text", "theirs_path": "text", "source_oid": "text", "target_oid": "text"}], args);
   }
 
   /** Confines access to the repositories whose row of branchly.repos meets a condition. */
@@ -1208,7 +1274,7 @@ export class Branchly extends Caller {
 
   /** Creates a repository, and returns its full name. */
   createRepo(args: CreateRepoArguments): Promise<string> {
-    return this.one(["create_repo", {"repo": "text", "description": "text", "default_branch": "text", "object_format": "text", "initial_commit": "boolean", "ref_names": "text", "json_merge": "boolean", "fsck_objects": "boolean"}, {"": "text"}], args);
+    return this.one(["create_repo", {"repo": "text", "description": "text", "default_branch": "text", "object_format": "text", "initial_commit": "boolean", "ref_names": "text", "json_merge": "boolean", "fsck_objects": "boolean", "merge_by_key": "boolean", "normalize": "boolean"}, {"": "text"}], args);
   }
 
   /** Makes a token for a tenant or a repository, and returns its secret, once. */
@@ -1243,12 +1309,12 @@ export class Branchly extends Caller {
 
   /** Compares two revisions, a range or one commit, and gives one row for each changed file. */
   diff(args: DiffArguments): Promise<Array<DiffRow>> {
-    return this.all(["diff", {"repo": "text", "base": "text", "head": "text", "path": "text", "renames": "boolean", "context": "integer", "algorithm": "text", "with_hunks": "boolean", "with_patch": "boolean", "paths": "text[]", "source_repo": "text"}, {"path": "text", "old_path": "text", "status": "text", "old_oid": "text", "new_oid": "text", "additions": "integer", "deletions": "integer", "hunks": "jsonb", "patch": "text", "old_mode": "text", "new_mode": "text", "similarity": "integer", "is_binary": "boolean"}], args);
+    return this.all(["diff", {"repo": "text", "base": "text", "head": "text", "path": "text", "renames": "boolean", "context": "integer", "algorithm": "text", "with_hunks": "boolean", "with_patch": "boolean", "paths": "text[]", "source_repo": "text", "ignore_whitespace": "text", "decode_utf16": "boolean"}, {"path": "text", "old_path": "text", "status": "text", "old_oid": "text", "new_oid": "text", "additions": "integer", "deletions": "integer", "hunks": "jsonb", "patch": "text", "old_mode": "text", "new_mode": "text", "similarity": "integer", "is_binary": "boolean"}], args);
   }
 
   /** Gives one file's row of branchly_diff, or no row if the file is unchanged. */
   diffFile(args: DiffFileArguments): Promise<Array<DiffFileRow>> {
-    return this.all(["diff_file", {"repo": "text", "path": "text", "base": "text", "head": "text", "renames": "boolean", "context": "integer", "algorithm": "text", "with_hunks": "boolean", "with_patch": "boolean", "source_repo": "text"}, {"path": "text", "old_path": "text", "status": "text", "old_oid": "text", "new_oid": "text", "additions": "integer", "deletions": "integer", "hunks": "jsonb", "patch": "text", "old_mode": "text", "new_mode": "text", "similarity": "integer", "is_binary": "boolean"}], args);
+    return this.all(["diff_file", {"repo": "text", "path": "text", "base": "text", "head": "text", "renames": "boolean", "context": "integer", "algorithm": "text", "with_hunks": "boolean", "with_patch": "boolean", "source_repo": "text", "ignore_whitespace": "text", "decode_utf16": "boolean"}, {"path": "text", "old_path": "text", "status": "text", "old_oid": "text", "new_oid": "text", "additions": "integer", "deletions": "integer", "hunks": "jsonb", "patch": "text", "old_mode": "text", "new_mode": "text", "similarity": "integer", "is_binary": "boolean"}], args);
   }
 
   /** Removes a policy. */
@@ -1288,7 +1354,7 @@ export class Branchly extends Caller {
 
   /** Reads one commit. */
   getCommit(args: GetCommitArguments): Promise<GetCommitRow> {
-    return this.one(["get_commit", {"repo": "text", "rev": "text"}, {"oid": "text", "tree": "text", "parents": "text[]", "author_name": "text", "author_email": "text", "authored_at": "timestamptz", "committer_name": "text", "committer_email": "text", "committed_at": "timestamptz", "message": "text", "tags": "text[]", "version": "bigint"}], args);
+    return this.one(["get_commit", {"repo": "text", "rev": "text", "mailmap": "boolean"}, {"oid": "text", "tree": "text", "parents": "text[]", "author_name": "text", "author_email": "text", "authored_at": "timestamptz", "committer_name": "text", "committer_email": "text", "committed_at": "timestamptz", "message": "text", "tags": "text[]", "version": "bigint"}], args);
   }
 
   /** Gives a role read, write or admin on a tenant, or on one of its repositories. */
@@ -1306,24 +1372,24 @@ export class Branchly extends Caller {
     return this.all(["hooks", {"scope": "text"}, {"event": "text", "function": "text", "added_by": "text"}], args);
   }
 
-  /** Lists the changes to a JSON file, by JSON Pointer. */
+  /** Lists the changes to a JSON, YAML, TOML, CSV or PO file, by JSON Pointer. */
   jsonDiff(args: JsonDiffArguments): Promise<Array<JsonDiffRow>> {
-    return this.all(["json_diff", {"repo": "text", "base": "text", "head": "text", "path": "text", "encoding": "text", "source_repo": "text"}, {"pointer": "text", "old_value": "jsonb", "new_value": "jsonb", "status": "text"}], args);
+    return this.all(["json_diff", {"repo": "text", "base": "text", "head": "text", "path": "text", "encoding": "text", "source_repo": "text", "format": "text"}, {"pointer": "text", "old_value": "jsonb", "new_value": "jsonb", "status": "text"}], args);
   }
 
   /** Lists each entry of a directory with the commit that last changed it. */
   lastCommits(args: LastCommitsArguments): Promise<Array<LastCommitsRow>> {
-    return this.all(["last_commits", {"repo": "text", "path": "text", "rev": "text"}, {"path": "text", "type": "text", "oid": "text", "author_name": "text", "author_email": "text", "authored_at": "timestamptz", "committed_at": "timestamptz", "message": "text"}], args);
+    return this.all(["last_commits", {"repo": "text", "path": "text", "rev": "text", "mailmap": "boolean"}, {"path": "text", "type": "text", "oid": "text", "author_name": "text", "author_email": "text", "authored_at": "timestamptz", "committed_at": "timestamptz", "message": "text"}], args);
   }
 
   /** Lists commits, in the order of git log. Pass a row's cursor as after for the next page. */
   log(args: LogArguments): Promise<Array<LogRow>> {
-    return this.all(["log", {"repo": "text", "rev": "text", "path": "text", "max_count": "integer", "since": "timestamptz", "until": "timestamptz", "first_parent": "boolean", "follow": "boolean", "after": "text", "paths": "text[]", "author": "text", "grep": "text", "ignore_case": "boolean", "fixed_strings": "boolean", "all_refs": "boolean", "source_repo": "text"}, {"oid": "text", "tree": "text", "parents": "text[]", "author_name": "text", "author_email": "text", "authored_at": "timestamptz", "committer_name": "text", "committer_email": "text", "committed_at": "timestamptz", "message": "text", "tags": "text[]", "version": "bigint", "cursor": "text"}], args);
+    return this.all(["log", {"repo": "text", "rev": "text", "path": "text", "max_count": "integer", "since": "timestamptz", "until": "timestamptz", "first_parent": "boolean", "follow": "boolean", "after": "text", "paths": "text[]", "author": "text", "grep": "text", "ignore_case": "boolean", "fixed_strings": "boolean", "all_refs": "boolean", "source_repo": "text", "mailmap": "boolean"}, {"oid": "text", "tree": "text", "parents": "text[]", "author_name": "text", "author_email": "text", "authored_at": "timestamptz", "committer_name": "text", "committer_email": "text", "committed_at": "timestamptz", "message": "text", "tags": "text[]", "version": "bigint", "cursor": "text"}], args);
   }
 
   /** Merges a revision into a branch, and returns the branch's new tip. */
   merge(args: MergeArguments): Promise<string> {
-    return this.one(["merge", {"repo": "text", "source": "text", "target": "text", "message": "text", "author": "text", "at": "timestamptz", "ff": "text", "squash": "boolean", "favor": "text", "resolutions": "jsonb", "json_merge": "boolean", "expected": "text", "allow_unrelated": "boolean", "committer": "text", "source_repo": "text"}, {"": "text"}], args);
+    return this.one(["merge", {"repo": "text", "source": "text", "target": "text", "message": "text", "author": "text", "at": "timestamptz", "ff": "text", "squash": "boolean", "favor": "text", "resolutions": "jsonb", "json_merge": "boolean", "expected": "text", "allow_unrelated": "boolean", "committer": "text", "source_repo": "text", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean"}, {"": "text"}], args);
   }
 
   /** Gives the best common ancestor of two commits, or NULL if they have none. */
@@ -1383,7 +1449,7 @@ export class Branchly extends Caller {
 
   /** Shows whether a merge, an edit or a patch would be clean, and each conflict in a form that can be sent back. */
   preview(args: PreviewArguments): Promise<PreviewRow> {
-    return this.one(["preview", {"repo": "text", "source": "text", "target": "text", "files": "jsonb", "delete": "text[]", "patch": "text", "patch_bytes": "bytea", "base": "text", "conflict_style": "text", "encoding": "text", "json_merge": "boolean", "operation": "text", "mainline": "integer", "allow_unrelated": "boolean", "source_repo": "text", "recount": "boolean", "strip": "integer"}, {"clean": "boolean", "source_oid": "text", "target_oid": "text", "conflicts": "jsonb"}], args);
+    return this.one(["preview", {"repo": "text", "source": "text", "target": "text", "files": "jsonb", "delete": "text[]", "patch": "text", "patch_bytes": "bytea", "base": "text", "conflict_style": "text", "encoding": "text", "json_merge": "boolean", "operation": "text", "mainline": "integer", "allow_unrelated": "boolean", "source_repo": "text", "recount": "boolean", "strip": "integer", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean"}, {"clean": "boolean", "source_oid": "text", "target_oid": "text", "conflicts": "jsonb"}], args);
   }
 
   /** Sets the rule for the refs that match a pattern: by default, no rewriting and no deletion. */
@@ -1401,9 +1467,9 @@ export class Branchly extends Caller {
     return this.one(["read", {"repo": "text", "path": "text", "rev": "text", "missing_ok": "boolean"}, {"": "bytea"}], args);
   }
 
-  /** Reads a file as jsonb. */
+  /** Reads a JSON, YAML, TOML, CSV or PO file as jsonb. */
   readJson(args: ReadJsonArguments): Promise<unknown | null> {
-    return this.one(["read_json", {"repo": "text", "path": "text", "rev": "text", "missing_ok": "boolean", "encoding": "text"}, {"": "jsonb"}], args);
+    return this.one(["read_json", {"repo": "text", "path": "text", "rev": "text", "missing_ok": "boolean", "encoding": "text", "format": "text"}, {"": "jsonb"}], args);
   }
 
   /** Reads a file as text. */
@@ -1413,7 +1479,7 @@ export class Branchly extends Caller {
 
   /** Replays a branch's own commits on top of another revision, all or none. */
   rebase(args: RebaseArguments): Promise<string> {
-    return this.one(["rebase", {"repo": "text", "branch": "text", "onto": "text", "author": "text", "at": "timestamptz", "favor": "text", "resolutions": "jsonb", "json_merge": "boolean", "expected": "text", "committer": "text", "source_repo": "text"}, {"": "text"}], args);
+    return this.one(["rebase", {"repo": "text", "branch": "text", "onto": "text", "author": "text", "at": "timestamptz", "favor": "text", "resolutions": "jsonb", "json_merge": "boolean", "expected": "text", "committer": "text", "source_repo": "text", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean"}, {"": "text"}], args);
   }
 
   /** Answers POST git-receive-pack: takes a push. Send the report after committing. */
@@ -1468,7 +1534,7 @@ export class Branchly extends Caller {
 
   /** Undoes one commit's changes on a branch, in a new commit. */
   revert(args: RevertArguments): Promise<string | null> {
-    return this.one(["revert", {"repo": "text", "rev": "text", "branch": "text", "message": "text", "author": "text", "at": "timestamptz", "mainline": "integer", "favor": "text", "resolutions": "jsonb", "json_merge": "boolean", "expected": "text", "committer": "text"}, {"": "text"}], args);
+    return this.one(["revert", {"repo": "text", "rev": "text", "branch": "text", "message": "text", "author": "text", "at": "timestamptz", "mainline": "integer", "favor": "text", "resolutions": "jsonb", "json_merge": "boolean", "expected": "text", "committer": "text", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean"}, {"": "text"}], args);
   }
 
   /** Takes back what branchly_grant gave. */
@@ -1523,12 +1589,12 @@ export class Branchly extends Caller {
 
   /** Makes a patch depend on a branch or another patch, and updates it. */
   topicAddDep(args: TopicAddDepArguments): Promise<string | null> {
-    return this.one(["topic_add_dep", {"repo": "text", "topic": "text", "dep": "text", "author": "text", "at": "timestamptz", "favor": "text", "resolutions": "jsonb", "update": "boolean"}, {"": "text"}], args);
+    return this.one(["topic_add_dep", {"repo": "text", "topic": "text", "dep": "text", "author": "text", "at": "timestamptz", "favor": "text", "resolutions": "jsonb", "update": "boolean", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean"}, {"": "text"}], args);
   }
 
   /** Starts a patch on top of branches or other patches, and returns its full name. */
   topicCreate(args: TopicCreateArguments): Promise<string | null> {
-    return this.one(["topic_create", {"repo": "text", "nickname": "text", "deps": "text[]", "message": "text", "author": "text", "at": "timestamptz", "favor": "text", "resolutions": "jsonb"}, {"": "text"}], args);
+    return this.one(["topic_create", {"repo": "text", "nickname": "text", "deps": "text[]", "message": "text", "author": "text", "at": "timestamptz", "favor": "text", "resolutions": "jsonb", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean"}, {"": "text"}], args);
   }
 
   /** Marks a patch as deleted. Its refs and history stay. */
@@ -1553,7 +1619,7 @@ export class Branchly extends Caller {
 
   /** Removes a dependency of a patch, and takes its changes out. */
   topicRemoveDep(args: TopicRemoveDepArguments): Promise<string | null> {
-    return this.one(["topic_remove_dep", {"repo": "text", "topic": "text", "dep": "text", "author": "text", "at": "timestamptz", "favor": "text", "resolutions": "jsonb", "update": "boolean"}, {"": "text"}], args);
+    return this.one(["topic_remove_dep", {"repo": "text", "topic": "text", "dep": "text", "author": "text", "at": "timestamptz", "favor": "text", "resolutions": "jsonb", "update": "boolean", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean"}, {"": "text"}], args);
   }
 
   /** Gives the full name of the patch that a short name stands for. */
@@ -1563,7 +1629,7 @@ export class Branchly extends Caller {
 
   /** Brings a patch, and those below it, up to date with their dependencies. */
   topicUpdate(args: TopicUpdateArguments): Promise<string | null> {
-    return this.one(["topic_update", {"repo": "text", "topic": "text", "author": "text", "at": "timestamptz", "favor": "text", "resolutions": "jsonb"}, {"": "text"}], args);
+    return this.one(["topic_update", {"repo": "text", "topic": "text", "author": "text", "at": "timestamptz", "favor": "text", "resolutions": "jsonb", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean"}, {"": "text"}], args);
   }
 
   /** Lists the patches, and which of them need an update. */

@@ -125,6 +125,11 @@ size_t Arguments::choice(const char* name, std::initializer_list<Bytes> choices)
   fail_argument(name, "cannot be " + in_quotes(text(name)), "Use one of " + list + ".");
 }
 
+TextRules Arguments::text_rules() {
+  return {static_cast<Whitespace>(choice("ignore_whitespace", {"none", "eol", "change", "all"})),
+          flag("decode_utf16")};
+}
+
 std::optional<ObjectFormat> Arguments::object_format() {
   if (!has("object_format")) return std::nullopt;
   return choice("object_format", {"sha256", "sha1"}) == 0 ? ObjectFormat::sha256 : ObjectFormat::sha1;

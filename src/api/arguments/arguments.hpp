@@ -1,6 +1,7 @@
 // A SQL function's arguments, by name. NULL means "not given": a required argument then throws `invalid`.
 #pragma once
 
+#include "git/diff/text_rules.hpp"
 #include "git/match/pathspec.hpp"
 #include "pg/server/cell.hpp"
 #include "pg/server/regex.hpp"
@@ -49,6 +50,8 @@ class Arguments {
     return {server_text(name), {flag("ignore_case"), flag("fixed_strings")}};
   }
 
+  // From "ignore_whitespace" and "decode_utf16".
+  TextRules text_rules();
   // From "object_format".
   std::optional<ObjectFormat> object_format();
 

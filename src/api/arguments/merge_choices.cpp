@@ -13,8 +13,6 @@ extern "C" {
 namespace branchly::api {
 namespace {
 
-std::string shown_to_caller(Bytes bytes) { return pg::text_from_server(pg::prose_for_server(bytes)); }
-
 Resolution read_resolution(const std::string& path, const Json& value) {
   const std::string what = "the resolution of " + in_quotes(path);
   std::optional<Resolution> resolution;
@@ -24,7 +22,7 @@ Resolution read_resolution(const std::string& path, const Json& value) {
     const std::string side = key == "take" ? choice.string(subject) : "";
     if (side == "ours" || side == "theirs" || side == "base")
       resolution = side == "ours" ? kOurs : side == "theirs" ? kTheirs : kBase;
-    if (key == "content") resolution = EditedText{choice.string(subject), shown_to_caller};
+    if (key == "content") resolution = EditedText{choice.string(subject), pg::shown_as_utf8};
     if (key == "base64") resolution = SharedBytes(choice.base64(subject));
     if (key == "encoding") encoding = choice.string(subject);
     if (key == "delete" && choice.boolean(subject)) resolution = std::monostate();
@@ -42,6 +40,9 @@ Resolution read_resolution(const std::string& path, const Json& value) {
 
 MergeChoices read_merge_choices(Arguments& call) {
   MergeChoices choices{.json = call.optional_flag("json_merge"),
+                       .by_key = call.optional_flag("merge_by_key"),
+                       .normalize = call.optional_flag("normalize"),
+                       .rules = call.text_rules(),
                        .diff3 = call.choice("conflict_style", {"merge", "diff3"}) == 1};
   if (call.has("favor"))
     choices.favor = static_cast<Favor>(call.choice("favor", {"markers", "ours", "theirs", "union"}));

@@ -5,7 +5,8 @@
 
 namespace branchly::api {
 
-// From "favor", "resolutions", "json_merge" and "conflict_style". Throws `invalid`.
+// From "favor", "resolutions", "conflict_style", and the arguments that say how files are merged. Throws
+// `invalid`.
 MergeChoices read_merge_choices(Arguments& call);
 
 }  // namespace branchly::api

@@ -2,6 +2,7 @@
 
 #include "api/arguments/edit_argument.hpp"
 #include "api/arguments/merge_choices.hpp"
+#include "repo/history/files.hpp"
 
 namespace branchly::api {
 
@@ -41,6 +42,10 @@ MergeRequest merge_request(Arguments& call, Repository& repo, Operation operatio
           .squash = call.flag("squash"),
           .allow_unrelated = call.flag("allow_unrelated"),
           .mainline = call.count("mainline")};
+}
+
+Mailmap requested_mailmap(Arguments& call, Repository& repo) {
+  return call.flag("mailmap") ? read_mailmap(repo) : Mailmap();
 }
 
 }  // namespace branchly::api

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "api/arguments/arguments.hpp"
+#include "git/object/mailmap.hpp"
 #include "repo/editing/apply.hpp"
 #include "repo/merging/merge.hpp"
 
@@ -12,5 +13,8 @@ CommitRequest commit_request(Arguments& call, Repository& repo, const char* targ
 PatchRequest patch_request(Arguments& call, Repository& repo, const char* target, Bytes patch);
 MergeRequest merge_request(Arguments& call, Repository& repo, Operation operation, const char* source,
                            const char* target);
+
+// Empty unless "mailmap" is true.
+Mailmap requested_mailmap(Arguments& call, Repository& repo);
 
 }  // namespace branchly::api

@@ -10,12 +10,6 @@
 namespace branchly::cli::serve {
 namespace {
 
-std::string lowered(Bytes text) {
-  std::string lower(trimmed(text));
-  std::ranges::transform(lower, lower.begin(), ascii_lower);
-  return lower;
-}
-
 std::optional<Service> service_named(Bytes name) {
   for (const Service service : {Service::upload_pack, Service::receive_pack}) {
     if (name == service_name(service)) return service;
@@ -42,7 +36,7 @@ std::optional<std::string> decode_base64(Bytes text) {
 }
 
 Credentials parse_credentials(Bytes header) {
-  const std::string scheme = lowered(take_until(header, ' '));
+  const std::string scheme = ascii_lower(take_until(header, ' '));
   header = trimmed(header);
   if (scheme == "bearer" && is_valid_text(header)) return {std::nullopt, std::string(header)};
   const std::string pair = scheme == "basic" ? decode_base64(header).value_or("") : "";
@@ -58,10 +52,10 @@ void parse_body_headers(const RequestHead& head, GitRequest& request) {
   // A web page cannot send this type to another site unasked, so the check also stops forged requests.
   const std::string expected = concat("application/x-", service_name(request.service), "-request");
   Bytes type = head.header("Content-Type").value_or("");
-  if (lowered(take_until(type, ';')) != expected) {
+  if (ascii_lower(take_until(type, ';')) != expected) {
     throw Refusal(Status::unsupported_media_type, "the content type must be " + expected);
   }
-  const std::string encoding = lowered(head.header("Content-Encoding").value_or("identity"));
+  const std::string encoding = ascii_lower(head.header("Content-Encoding").value_or("identity"));
   request.gzip = encoding == "gzip" || encoding == "x-gzip";
   if (!request.gzip && encoding != "identity") {
     throw Refusal(Status::unsupported_media_type, "the content encoding must be gzip, or none");

@@ -17,12 +17,6 @@ constexpr Limit kMailHeaders{nullptr, "size of a mail's headers in bytes", kMega
 
 using MailHeaders = std::map<std::string, std::string>;
 
-std::string lowercase(Bytes text) {
-  std::string lower(text);
-  std::transform(lower.begin(), lower.end(), lower.begin(), ascii_lower);
-  return lower;
-}
-
 bool has_crlf_headers(Bytes text) {
   while (!text.empty()) {
     check_interrupts();
@@ -58,7 +52,7 @@ MailHeaders take_headers(PatchLines& lines, bool in_body) {
   const size_t size = lines.rest().size();
   while (in_body ? lines.at("From: ") || lines.at("Date: ") || lines.at("Subject: ") : at_header(lines)) {
     Bytes line = lines.take();
-    std::string& value = headers[lowercase(take_until(line, ':'))];
+    std::string& value = headers[ascii_lower(take_until(line, ':'))];
     value = trimmed(line);
     while (lines.at(" ") || lines.at("\t")) value.append(" ").append(trimmed(lines.take()));
     kMailHeaders.check(size - lines.rest().size());
@@ -69,8 +63,7 @@ MailHeaders take_headers(PatchLines& lines, bool in_body) {
 std::string with_single_spaces(Bytes text) {
   std::string result;
   for (const char c : trimmed(text)) {
-    const bool is_blank = c == ' ' || c == '\t' || c == '\n' || c == '\r';
-    if (!is_blank || !result.ends_with(' ')) result += is_blank ? ' ' : c;
+    if (!is_blank(c) || !result.ends_with(' ')) result += is_blank(c) ? ' ' : c;
   }
   return result;
 }
@@ -81,7 +74,7 @@ std::string bare_subject(Bytes subject) {
     subject.remove_prefix(std::min(subject.find_first_not_of(" \t:"), subject.size()));
     if (subject.starts_with('[') && subject.find(']') != Bytes::npos) {
       take_until(subject, ']');
-    } else if (lowercase(subject.substr(0, 3)) == "re:") {
+    } else if (ascii_lower(subject.substr(0, 3)) == "re:") {
       subject.remove_prefix(3);
     } else {
       return with_single_spaces(subject);
@@ -139,11 +132,11 @@ MailedPatch read_mail(Bytes text) {
   PatchLines head(text);
   if (at_separator(head)) head.take();
   MailHeaders headers = take_headers(head, false);
-  const std::string content_type = lowercase(headers["content-type"]);
+  const std::string content_type = ascii_lower(headers["content-type"]);
   if (content_type.starts_with("multipart/"))
     throw Error(ErrorCode::unsupported, "a mail with attachments cannot be applied")
         .hint("Make it without --attach, or pass the attachment alone.");
-  const std::string body = decode_mail_body(head.rest(), lowercase(headers["content-transfer-encoding"]));
+  const std::string body = decode_mail_body(head.rest(), ascii_lower(headers["content-transfer-encoding"]));
 
   PatchLines lines(body);
   while (!lines.done() && lines.peek().empty()) lines.take();

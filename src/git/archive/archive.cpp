@@ -3,6 +3,7 @@
 #include <libdeflate.h>
 
 #include "git/archive/writers.hpp"
+#include "git/attributes/attributes.hpp"
 #include "git/pack/compression.hpp"
 #include "git/store/tree_walk.hpp"
 
@@ -16,10 +17,24 @@ std::string write_with(ObjectStore& store, const ArchiveRequest& request, const 
   const std::string prefix = request.prefix.is_root() ? "" : concat(request.prefix.bytes(), "/");
   if (!prefix.empty()) writer.add({prefix, FileMode::directory, ""});
   const Bytes wanted = request.path.bytes();
+  Attributes attributes(store, request.tree);
+  // A directory is written once the walk meets a file under it.
+  std::vector<std::string> unwritten;
   walk_tree(store, request.tree, [&](Bytes path, const TreeItem& item) {
     const bool leads_there =
         wanted.size() > path.size() && wanted.starts_with(path) && wanted[path.size()] == '/';
     if (!leads_there && !request.path.covers(path)) return Walk::skip;
+    while (!unwritten.empty() && !path.starts_with(unwritten.back())) unwritten.pop_back();
+    const bool is_ignored = attributes.of(path, !is_blob(item.mode)).export_ignore.is_set();
+    if (item.is_directory()) {
+      if (!is_ignored) unwritten.push_back(concat(path, "/"));
+      return is_ignored ? Walk::skip : Walk::enter;
+    }
+    for (const std::string& directory : std::exchange(unwritten, {})) {
+      writer.add({concat(prefix, directory), FileMode::directory, ""});
+      largest.check(writer.size());
+    }
+    if (is_ignored) return Walk::skip;
     const SharedBytes content = is_blob(item.mode) ? store.read(item.id, ObjectType::blob) : SharedBytes();
     // A submodule is an empty directory.
     writer.add({concat(prefix, path, content ? "" : "/"), item.mode, content.view()});

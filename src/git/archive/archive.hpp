@@ -1,4 +1,5 @@
-// A tree as a tar, tar.gz or zip file, with the modes and times that `git archive` gives.
+// A tree as a tar, tar.gz or zip file, with the modes and times that `git archive` gives, and without
+// what is marked `export-ignore`.
 #pragma once
 
 #include "git/object/path.hpp"

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "base/interrupt.hpp"
+#include "git/blame/likely_lines.hpp"
 #include "git/blame/version_differ.hpp"
 #include "git/diff/tree_diff.hpp"
 #include "git/history/path_probe.hpp"
@@ -36,7 +37,8 @@ struct Predecessor {
 
 class LineTracer {
  public:
-  explicit LineTracer(CommitGraph& graph) : graph_(graph), differ_(graph.store()) {}
+  LineTracer(CommitGraph& graph, const BlameOptions& options)
+      : graph_(graph), options_(options), differ_(graph.store(), options.rules) {}
 
   std::vector<BlameOrigin> trace(CommitRef commit, Bytes path, LineRange lines) {
     const uint32_t name = number_of(path);
@@ -69,7 +71,12 @@ class LineTracer {
       }
     }
     for (const Predecessor& parent : predecessors_) {
-      if (parent.item && !traced.runs.empty()) hand_over(traced, parent);
+      if (parent.item && !traced.runs.empty()) hand_over(traced, parent, false);
+    }
+    if (!options_.ignored_commits.empty() && options_.ignored_commits.contains(graph_.id(at.commit))) {
+      for (const Predecessor& parent : predecessors_) {
+        if (parent.item && !traced.runs.empty()) hand_over(traced, parent, true);
+      }
     }
     if (!traced.runs.empty())
       origins_.push_back({at.commit, std::string(names_[at.name].path()), std::move(traced.runs)});
@@ -105,11 +112,14 @@ class LineTracer {
     parent.item = rename->old_item;
   }
 
-  void hand_over(Traced& traced, const Predecessor& parent) {
+  void hand_over(Traced& traced, const Predecessor& parent, bool changed_lines) {
     const auto [entry, added] = waiting_.try_emplace(place(parent.commit, parent.name));
     Traced& older = entry->second;
     if (added) older.version = FileVersion(parent.item);
-    add_runs(older, take_unchanged(traced.runs, differ_.diff(older.version, traced.version)));
+    const std::vector<LineChange> changes = differ_.diff(older.version, traced.version);
+    add_runs(older, changed_lines ? take_likely_lines(traced.runs, changes, older.version.lines(),
+                                                      traced.version.lines())
+                                  : take_unchanged(traced.runs, changes));
     if (older.runs.empty()) waiting_.erase(entry);
   }
 
@@ -119,6 +129,7 @@ class LineTracer {
   }
 
   CommitGraph& graph_;
+  const BlameOptions& options_;
   VersionDiffer differ_;
   // One for each name that the file has had.
   std::deque<PathProbe> names_;
@@ -130,9 +141,10 @@ class LineTracer {
 
 }  // namespace
 
-std::vector<BlameOrigin> blame_lines(CommitGraph& graph, CommitRef commit, Bytes path, LineRange lines) {
+std::vector<BlameOrigin> blame_lines(CommitGraph& graph, CommitRef commit, Bytes path, LineRange lines,
+                                     const BlameOptions& options) {
   if (lines.size() == 0) return {};
-  return LineTracer(graph).trace(commit, path, lines);
+  return LineTracer(graph, options).trace(commit, path, lines);
 }
 
 }  // namespace branchly

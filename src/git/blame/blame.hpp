@@ -1,6 +1,8 @@
 // Which commit last changed each line of a file, with the answers of `git blame`.
 #pragma once
 
+#include <set>
+
 #include "git/blame/runs.hpp"
 #include "git/history/commit_graph.hpp"
 
@@ -13,7 +15,14 @@ struct BlameOrigin {
   std::vector<LineRun> runs;
 };
 
+struct BlameOptions {
+  TextRules rules = {};
+  // What these changed goes to the lines that it most likely replaced.
+  std::set<ObjectId> ignored_commits = {};
+};
+
 // `path` names a blob in `commit`, and `lines` lie within it. Each line is in exactly one run.
-std::vector<BlameOrigin> blame_lines(CommitGraph& graph, CommitRef commit, Bytes path, LineRange lines);
+std::vector<BlameOrigin> blame_lines(CommitGraph& graph, CommitRef commit, Bytes path, LineRange lines,
+                                     const BlameOptions& options = {});
 
 }  // namespace branchly

@@ -23,7 +23,8 @@ LineView leading_lines(LineView lines, size_t size) {
 
 void VersionDiffer::split(FileVersion& version, const Lines* similar) {
   if (version.filling_ == filling_) return;
-  const Bytes text = texts_.emplace_back(store_.read(version.item_.id, ObjectType::blob)).view();
+  const Bytes text =
+      texts_.emplace_back(as_compared(store_.read(version.item_.id, ObjectType::blob), rules_)).view();
   text_bytes_ += text.size();
   version.lines_ = std::make_unique<Lines>();
   version.filling_ = filling_;

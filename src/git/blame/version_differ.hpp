@@ -12,6 +12,8 @@ class FileVersion {
   explicit FileVersion(const TreeItem& item = {}) : item_(item) {}
 
   const TreeItem& item() const { return item_; }
+  // From a diff of this version until the differ's next.
+  LineView lines() const { return lines_->view(); }
 
  private:
   friend class VersionDiffer;
@@ -24,7 +26,8 @@ class FileVersion {
 
 class VersionDiffer {
  public:
-  explicit VersionDiffer(ObjectStore& store) : store_(store) {}
+  VersionDiffer(ObjectStore& store, const TextRules& rules)
+      : store_(store), rules_(rules), differ_(rules.ignored) {}
 
   // The changes that `git diff -U0` shows, whether or not the content is binary.
   std::vector<LineChange> diff(FileVersion& older, FileVersion& newer);
@@ -33,6 +36,7 @@ class VersionDiffer {
   void split(FileVersion& version, const Lines* similar);
 
   ObjectStore& store_;
+  TextRules rules_;
   LineDiffer differ_;
   // The table borrows these. When they grow too large, it starts again.
   std::vector<SharedBytes> texts_;

@@ -37,6 +37,8 @@ struct LineChange {
 //   for (const LineChange& change : differ.diff(old_lines.view(), new_lines.view())) ...
 class LineDiffer {
  public:
+  explicit LineDiffer(Whitespace ignored = Whitespace::exact) : table_(ignored) {}
+
   LineTable& table() { return table_; }
 
   // Both sides come from table(). The changes are in order, with an unchanged line between any two.

@@ -31,6 +31,7 @@ bool is_binary(Bytes content) {
 void LineTable::clear() {
   entries_.clear();
   slots_.clear();
+  significant_.clear();
 }
 
 void LineTable::reserve(size_t lines) {
@@ -62,7 +63,12 @@ inline LineId LineTable::take_line(Lines& into) {
   const uint32_t begin = into.starts_.back();
   const size_t newline = into.text_.find('\n', begin);
   const auto end = static_cast<uint32_t>(newline == Bytes::npos ? into.text_.size() : newline + 1);
-  const Bytes line(into.text_.data() + begin, end - begin);
+  Bytes line(into.text_.data() + begin, end - begin);
+  if (ignored_ != Whitespace::exact) [[unlikely]] {
+    significant_.resize(entries_.size() + 1);
+    significant_part(line, ignored_, significant_.back());
+    line = significant_.back();
+  }
 
   if (2 * entries_.size() >= slots_.size()) reserve(entries_.size() + 16);
   const auto hash = static_cast<uint32_t>(XXH3_64bits(line.data(), line.size()));
@@ -74,7 +80,7 @@ inline LineId LineTable::take_line(Lines& into) {
     if (Bytes(entry.bytes, entry.size) == line) break;
   }
   if (slots_[at].id == kNone) {
-    entries_.push_back({line.data(), end - begin, kNone});
+    entries_.push_back({line.data(), static_cast<uint32_t>(line.size()), kNone});
     slots_[at] = {static_cast<LineId>(entries_.size() - 1), hash};
   }
   into.starts_.push_back(end);

@@ -1,14 +1,17 @@
 // Texts as lines, numbered so that comparing two lines is comparing two integers.
 #pragma once
 
+#include <deque>
+#include <optional>
 #include <span>
 #include <vector>
 
-#include "base/bytes.hpp"
+#include "git/diff/text_rules.hpp"
 
 namespace branchly {
 
-// Equal within one LineTable for lines of equal bytes, the line end included.
+// Equal within one LineTable for lines of equal bytes, the line end included, or that differ only in the
+// white space that the table ignores.
 using LineId = uint32_t;
 
 // The largest text that can be split into lines.
@@ -16,6 +19,10 @@ inline constexpr size_t kMaxTextSize = size_t{1023} << 20;
 
 // Whether a file is compared as a whole: it has a NUL near its start, or is too large for lines.
 bool is_binary(Bytes content);
+// The same, unless an attribute says which it is.
+inline bool is_binary(Bytes content, std::optional<bool> is_text) {
+  return is_text ? !*is_text : is_binary(content);
+}
 
 // A borrowed run of lines.
 class LineView {
@@ -55,6 +62,8 @@ class Lines {
 // Numbers the distinct lines of any number of texts, from 0. Each text must last until clear().
 class LineTable {
  public:
+  explicit LineTable(Whitespace ignored = Whitespace::exact) : ignored_(ignored) {}
+
   // Throws `limit` past kMaxTextSize.
   void split(Bytes text, Lines& into);
   // The same result, several times faster where `text` shares runs with `similar`, a text of this table.
@@ -83,6 +92,9 @@ class LineTable {
   LineId take_line(Lines& into);
   void reserve(size_t lines);
 
+  Whitespace ignored_;
+  // Where white space is ignored, entries point here. The last is the line at hand.
+  std::deque<std::string> significant_;
   std::vector<Entry> entries_;
   std::vector<Slot> slots_;
   std::vector<Slot> spare_slots_;

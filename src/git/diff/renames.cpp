@@ -4,6 +4,8 @@
 #include <unordered_map>
 
 #include "base/interrupt.hpp"
+#include "git/attributes/line_ends.hpp"
+#include "git/diff/lines.hpp"
 #include "git/diff/path_parts.hpp"
 #include "git/object/hash.hpp"
 
@@ -81,8 +83,12 @@ Similarity RenameFinder::compare(File& source, File& target, Similarity needed) 
   };
   const auto fingerprint = [&](File& file) -> const Fingerprint& {
     if (file.fingerprint) return *file.fingerprint;
-    const Fingerprint& made =
-        file.fingerprint.emplace(store_.read(file.candidate->item.id, ObjectType::blob).view());
+    const auto& [path, item, remains] = *file.candidate;
+    const SharedBytes content = store_.read(item.id, ObjectType::blob);
+    const auto is_text = options_.attributes != nullptr && has_crlf(content.view())
+                             ? options_.attributes->is_text(path, item.mode)
+                             : std::nullopt;
+    const Fingerprint& made = file.fingerprint.emplace(content.view(), !is_binary(content.view(), is_text));
     fingerprint_memory_ += made.memory();
     return made;
   };

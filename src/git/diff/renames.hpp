@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/function_ref.hpp"
+#include "git/attributes/attributes.hpp"
 #include "git/diff/similarity.hpp"
 #include "git/store/object_store.hpp"
 
@@ -17,6 +18,8 @@ struct RenameOptions {
   // The last stage is left out if it would compare more pairs than this number squared.
   uint32_t limit = 1000;
   bool pair_empty_files = true;
+  // Borrowed, if given. They can say which files are text.
+  Attributes* attributes = nullptr;
 };
 
 struct RenameCandidate {

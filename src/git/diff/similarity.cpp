@@ -4,7 +4,6 @@
 #include <bit>
 
 #include "base/interrupt.hpp"
-#include "git/diff/lines.hpp"
 
 namespace branchly {
 namespace {
@@ -32,8 +31,7 @@ bool sizes_allow(uint64_t a, uint64_t b, Similarity similarity) {
 }
 
 // As in Git 2.39, a last piece that is short and has no newline counts for nothing.
-Fingerprint::Fingerprint(Bytes content) : size_(content.size()) {
-  const bool is_text = !is_binary(content);
+Fingerprint::Fingerprint(Bytes content, bool is_text) : size_(content.size()) {
   buckets_.reserve(std::min<size_t>(content.size() / 16, kHashes));
   while (true) {
     // A CR before the newline is not counted, so that newline may stand one byte further on.

@@ -20,7 +20,8 @@ bool sizes_allow(uint64_t a, uint64_t b, Similarity similarity);
 // A file cut into lines of at most 64 bytes, and reduced to the bytes that fall under each hash.
 class Fingerprint {
  public:
-  explicit Fingerprint(Bytes content);
+  // In text, CRLF is like LF.
+  Fingerprint(Bytes content, bool is_text);
 
   Similarity similarity(const Fingerprint& other) const;
   size_t memory() const { return buckets_.size() * sizeof(Bucket); }

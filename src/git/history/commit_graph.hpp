@@ -68,8 +68,7 @@ class CommitGraph {
 
   ObjectStore& store_;
   // Where each block starts. Nodes never move: blocks are cut from slabs, each as large as all before it, so
-  // that
-  // those of a very long history can spill.
+  // that those of a very long history can spill.
   std::vector<Node*> nodes_;
   std::vector<SpillVector<Node>> slabs_;
   CommitRef size_ = 0;

@@ -41,6 +41,14 @@ struct ConflictVersion {
   std::string path;
 };
 
+// What is known of a conflict within a file.
+struct ConflictCause {
+  // Where a file that was merged by key clashes.
+  std::vector<std::string> pointers;
+  // Why it was not merged by key, or at all; or what went wrong beside a clash of values.
+  std::string reason;
+};
+
 // To take a side, put its item at `path` in the merged tree, or remove `path` if it has none.
 struct Conflict {
   std::string path;
@@ -50,8 +58,7 @@ struct Conflict {
   ConflictVersion theirs;
   // The file that the merged tree holds at `path`, markers included.
   TreeItem merged;
-  // Where a JSON file that was merged by structure clashes.
-  std::vector<std::string> pointers = {};
+  ConflictCause cause = {};
 
   // False for the conflicts over directory renames, which Git reports without listing a file.
   bool has_versions() const { return base.item || ours.item || theirs.item; }

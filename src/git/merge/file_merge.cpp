@@ -1,10 +1,42 @@
 #include "git/merge/file_merge.hpp"
 
-#include "git/merge/json_merge.hpp"
+#include "base/text.hpp"
+#include "git/attributes/line_ends.hpp"
+#include "git/key_merge/key_merge.hpp"
+#include "git/text_merge/marked_text.hpp"
 
 namespace branchly {
+namespace {
 
-MergedFile FileMerger::merge(const Trio<TreeItem>& versions, const Trio<Bytes>& paths, bool nested) {
+uint32_t marker_size_by(const Attribute& attribute) {
+  constexpr uint64_t kLongestMarker = 1000;
+  Bytes value = attribute.value;
+  take_prefix(value, "+");
+  const uint64_t size = parse_decimal(value.substr(0, value.find_first_not_of("0123456789"))).value_or(0);
+  return size == 0 ? kMarkerSize : static_cast<uint32_t>(std::min(size, kLongestMarker));
+}
+
+// An attribute that names a format opts in, and one that names a driver of Git's opts out.
+std::optional<KeyMergeRequest> key_merge_for(const Trio<Bytes>& paths, const PathAttributes& attributes,
+                                             const MergeOptions& options) {
+  const Attribute& driver = attributes.merge;
+  if (driver.is_set() || driver.value == "text" || driver.value == "union") return std::nullopt;
+  if (const auto named = parse_data_format(driver.value); named && options.by_key.value_or(true))
+    return KeyMergeRequest{*named, attributes.merge_key.value};
+  if (options.by_key.value_or(false)) {
+    const auto format = data_format_of(paths[kOurs]);
+    if (format && format == data_format_of(paths[kTheirs]))
+      return KeyMergeRequest{*format, attributes.merge_key.value};
+  }
+  const bool is_json = options.json && ascii_lower(paths[kOurs]).ends_with(".json") &&
+                       ascii_lower(paths[kTheirs]).ends_with(".json");
+  return is_json ? std::optional(KeyMergeRequest{.is_json_merge = true}) : std::nullopt;
+}
+
+}  // namespace
+
+MergedFile FileMerger::merge(Bytes path, const Trio<TreeItem>& versions, const Trio<Bytes>& paths,
+                             bool nested) {
   const auto& [base, ours, theirs] = versions;
   // Renames can bring unlike kinds together, and nothing of one may be given the mode of the other.
   if (!same_kind(ours, theirs)) return {ours == base ? theirs : ours, ours == base || theirs == base};
@@ -19,12 +51,12 @@ MergedFile FileMerger::merge(const Trio<TreeItem>& versions, const Trio<Bytes>& 
   } else if (theirs.id == base.id) {
     content.id = ours.id;
   } else if (is_regular(mode)) {
-    content =
-        merge_content({is_regular(base.mode) ? base.id : ObjectId(), ours.id, theirs.id}, paths, nested);
+    content = merge_content(path, {is_regular(base.mode) ? base.id : ObjectId(), ours.id, theirs.id}, paths,
+                            nested);
   } else if (makes_base()) {
     return {base, false};
   } else if (mode == FileMode::symlink) {
-    content = choose_whole(ours.id, theirs.id);
+    content = {whole_side() == kOurs ? ours.id : theirs.id, options_.favors_a_side()};
   } else {
     // A submodule's history is not here to say whether one commit follows the other.
     content.clean = false;
@@ -32,39 +64,77 @@ MergedFile FileMerger::merge(const Trio<TreeItem>& versions, const Trio<Bytes>& 
   return {{mode, content.id}, mode_is_clean && content.clean};
 }
 
-FileMerger::MergedContent FileMerger::choose_whole(const ObjectId& ours, const ObjectId& theirs) const {
-  if (options_.favor == Favor::theirs) return {theirs, true};
-  return {ours, options_.favor == Favor::ours};
+SharedBytes FileMerger::read(const ObjectId& blob, const PathAttributes& attributes) {
+  const SharedBytes content = blob ? store_.read(blob, ObjectType::blob) : SharedBytes();
+  const auto text = options_.normalize ? normalized(content.view(), attributes) : std::nullopt;
+  return text ? SharedBytes(*text) : content;
 }
 
-FileMerger::MergedContent FileMerger::merge_content(const Trio<ObjectId>& ids, const Trio<Bytes>& paths,
-                                                    bool nested) {
-  Trio<SharedBytes> contents;
-  for (const Side side : kAllSides) {
-    if (ids[side]) contents[side] = store_.read(ids[side], ObjectType::blob);
-  }
-  const auto& [base, ours, theirs] = contents;
+bool FileMerger::is_only_normalized(Bytes path, const TreeItem& base, const TreeItem& changed) {
+  if (!options_.normalize || !is_regular(base.mode) || base.mode != changed.mode) return false;
+  const PathAttributes attributes = attributes_.of(path);
+  return read(base.id, attributes).view() == read(changed.id, attributes).view();
+}
+
+FileMerger::MergedContent FileMerger::merge_content(Bytes path, const Trio<ObjectId>& ids,
+                                                    const Trio<Bytes>& paths, bool nested) {
+  const PathAttributes attributes = attributes_.of(path);
+  const Trio<SharedBytes> held = {read(ids[kBase], attributes), read(ids[kOurs], attributes),
+                                  read(ids[kTheirs], attributes)};
+  const Trio<Bytes> contents = {held[kBase].view(), held[kOurs].view(), held[kTheirs].view()};
   MergeOptions options = options_;
   if (paths[kBase] != paths[kOurs] || paths[kBase] != paths[kTheirs]) {
     options.base_label += concat(":", paths[kBase]);
     options.ours_label += concat(":", paths[kOurs]);
     options.theirs_label += concat(":", paths[kTheirs]);
   }
-  const uint32_t marker_size = kMarkerSize + 2 * depth_ + (nested ? 1 : 0);
-  auto json = options.json && is_json_path(paths[kOurs]) && is_json_path(paths[kTheirs])
-                  ? merge_json_file({base.view(), ours.view(), theirs.view()}, options, marker_size)
-                  : std::nullopt;
-  if (json) {
-    const MergedContent merged{store_.stage(ObjectType::blob, json->text), json->clashes.empty()};
-    if (!merged.clean) json_clashes_[merged.id] = std::move(json->clashes);
-    return merged;
+  if (attributes.merge.value == "union") options.favor = Favor::both;
+  const uint32_t marker_size =
+      marker_size_by(attributes.conflict_marker_size) + 2 * depth_ + (nested ? 1 : 0);
+
+  MergedByKey merged;
+  if (attributes.merge.is_unset() || attributes.merge.value == "binary") {
+    merged.reason = "its attributes say not to merge it";
+  } else {
+    if (auto request = key_merge_for(paths, attributes, options)) {
+      request->marker_size = marker_size;
+      merged = merge_by_key(contents, *request, options);
+    }
+    if (auto by_lines = merged.text ? std::nullopt : merge_lines(contents, options, marker_size)) {
+      merged.is_clean = by_lines->conflicts == 0;
+      merged.text = std::move(by_lines->text);
+    }
   }
-  if (is_binary(base.view()) || is_binary(ours.view()) || is_binary(theirs.view())) {
-    if (makes_base()) return {store_.stage(ObjectType::blob, base.view()), true};
-    return choose_whole(ids[kOurs], ids[kTheirs]);
+  const MergedContent content =
+      merged.text ? MergedContent{store_.stage(ObjectType::blob, *merged.text), merged.is_clean}
+                  : MergedContent{store_.stage(ObjectType::blob, contents[whole_side()]),
+                                  makes_base() || options_.favors_a_side()};
+  if (!content.clean)
+    causes_[{std::string(path), content.id}] = {std::move(merged.pointers), std::move(merged.reason)};
+  return content;
+}
+
+std::optional<MergedText> FileMerger::merge_lines(const Trio<Bytes>& contents, const MergeOptions& options,
+                                                  uint32_t marker_size) {
+  const auto merge_texts = [&](const Trio<Bytes>& texts) -> std::optional<MergedText> {
+    if (std::ranges::any_of(texts, [](Bytes text) { return is_binary(text); })) return std::nullopt;
+    return lines_.merge(texts[kBase], texts[kOurs], texts[kTheirs], options, marker_size);
+  };
+  if (!options.rules.decode_utf16) return merge_texts(contents);
+  const MarkedTexts decoded(contents);
+  auto merged = decoded.undecodable() ? std::nullopt : merge_texts(decoded.texts());
+  if (!merged || decoded.mixes_encodings(merged->text)) return merge_texts(contents);
+  merged->text = decoded.encode(std::move(merged->text));
+  return merged;
+}
+
+// A file that was renamed is merged under its old path.
+ConflictCause FileMerger::cause_of(const Conflict& conflict) const {
+  for (const std::string& path : {conflict.path, conflict.base.path}) {
+    if (const auto found = causes_.find({path, conflict.merged.id}); found != causes_.end())
+      return found->second;
   }
-  const MergedText merged = lines_.merge(base.view(), ours.view(), theirs.view(), options, marker_size);
-  return {store_.stage(ObjectType::blob, merged.text), merged.conflicts == 0};
+  return {};
 }
 
 }  // namespace branchly

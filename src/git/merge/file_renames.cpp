@@ -7,7 +7,8 @@ namespace {
 
 // A version of one file from each of three paths.
 MergedFile merge_across(const Trio<const MergePath*>& at, FileMerger& merger) {
-  return merger.merge({at[kBase]->files[kBase], at[kOurs]->files[kOurs], at[kTheirs]->files[kTheirs]},
+  return merger.merge(at[kBase]->path,
+                      {at[kBase]->files[kBase], at[kOurs]->files[kOurs], at[kTheirs]->files[kTheirs]},
                       {at[kBase]->path, at[kOurs]->path, at[kTheirs]->path}, true);
 }
 

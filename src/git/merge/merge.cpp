@@ -10,20 +10,19 @@
 namespace branchly {
 namespace {
 
-MergeResult merge_at_depth(ObjectStore& store, const Trio<ObjectId>& trees, const MergeOptions& options,
-                           uint32_t depth) {
+MergeResult merge_at_depth(ObjectStore& store, Attributes& attributes, const Trio<ObjectId>& trees,
+                           const MergeOptions& options, uint32_t depth) {
   MergeResult result;
   MergePaths paths(store);
-  FileMerger merger(store, options, depth);
+  FileMerger merger(store, attributes, options, depth);
   Trio<SideChanges> changes = scan_trees(paths, trees);
   Trio<SideRenames> renames;
-  for (const Side side : kBothSides) renames[side] = find_side_renames(store, side, std::move(changes[side]));
+  for (const Side side : kBothSides)
+    renames[side] = find_side_renames(store, attributes, side, std::move(changes[side]));
   if (!merger.makes_base()) follow_directory_renames(paths, renames, result.conflicts);
   follow_file_renames(renames, merger);
   result.tree = resolve_paths(paths, merger, result.conflicts);
-  for (Conflict& conflict : result.conflicts) {
-    if (const auto* pointers = merger.clashes_in(conflict.merged.id)) conflict.pointers = *pointers;
-  }
+  for (Conflict& conflict : result.conflicts) conflict.cause = merger.cause_of(conflict);
   std::sort(result.conflicts.begin(), result.conflicts.end(), [](const Conflict& a, const Conflict& b) {
     return std::tie(a.path, a.type) < std::tie(b.path, b.type);
   });
@@ -66,14 +65,19 @@ CommitRef stage_stand_in(CommitGraph& graph, const PendingMerge& merge, const Ob
 
 MergeResult merge_trees(ObjectStore& store, const ObjectId& base, const ObjectId& ours,
                         const ObjectId& theirs, const MergeOptions& options) {
-  return merge_at_depth(store, {base, ours, theirs}, options, 0);
+  Attributes attributes(store, ours);
+  return merge_at_depth(store, attributes, {base, ours, theirs}, options, 0);
 }
 
 MergeResult merge_commits(CommitGraph& graph, CommitRef ours, CommitRef theirs, const MergeOptions& options) {
   // These labels reach the result where a conflict between bases does, so they are Git's.
   const MergeOptions base_options{.ours_label = "Temporary merge branch 1",
                                   .theirs_label = "Temporary merge branch 2",
-                                  .json = options.json};
+                                  .json = options.json,
+                                  .by_key = options.by_key,
+                                  .rules = options.rules,
+                                  .normalize = options.normalize};
+  Attributes attributes(graph.store(), graph.tree(ours));
   std::vector<PendingMerge> pending{{graph, ours, theirs}};
   for (;;) {
     check_interrupts();
@@ -85,9 +89,9 @@ MergeResult merge_commits(CommitGraph& graph, CommitRef ours, CommitRef theirs, 
     const PendingMerge ready = std::move(pending.back());
     pending.pop_back();
     const auto depth = static_cast<uint32_t>(pending.size());
-    MergeResult result =
-        merge_at_depth(graph.store(), {ready.base_tree, graph.tree(ready.ours), graph.tree(ready.theirs)},
-                       depth == 0 ? options : base_options, depth);
+    MergeResult result = merge_at_depth(graph.store(), attributes,
+                                        {ready.base_tree, graph.tree(ready.ours), graph.tree(ready.theirs)},
+                                        depth == 0 ? options : base_options, depth);
     if (depth == 0) return result;
     PendingMerge& outer = pending.back();
     outer.base_tree = result.tree;

@@ -1,11 +1,12 @@
-// Three-way merges with the answers of `git merge-tree --write-tree`. New objects are staged, not persisted.
+// Three-way merges with the answers of `git merge-tree --write-tree`. The attributes are those of
+// ours. New objects are staged, not persisted.
 #pragma once
 
 #include <vector>
 
 #include "git/history/commit_graph.hpp"
 #include "git/merge/conflict.hpp"
-#include "git/merge/options.hpp"
+#include "git/text_merge/options.hpp"
 
 namespace branchly {
 

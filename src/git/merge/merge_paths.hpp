@@ -9,8 +9,8 @@
 
 #include "git/diff/path_parts.hpp"
 #include "git/merge/conflict.hpp"
-#include "git/merge/sides.hpp"
 #include "git/store/object_store.hpp"
+#include "git/text_merge/sides.hpp"
 
 namespace branchly {
 

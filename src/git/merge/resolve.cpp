@@ -92,6 +92,7 @@ class Resolver {
     } else if (ours && theirs) {
       merge_versions(path, displaced);
     } else if (base && (ours || theirs)) {
+      if (!path.disputed && merger_.is_only_normalized(path.path, base, ours ? ours : theirs)) return;
       path.result = merger_.makes_base() ? base : ours ? ours : theirs;
       path.dispute(ConflictType::modify_delete);
     } else {
@@ -102,9 +103,9 @@ class Resolver {
 
   void merge_versions(MergePath& path, std::optional<Side> displaced) {
     const MergedFile merged = merger_.merge(
-        path.files, path.renamed_alike
-                        ? Trio<Bytes>{path.origins[kOurs], path.origins[kOurs], path.origins[kTheirs]}
-                        : path.origins);
+        path.path, path.files,
+        path.renamed_alike ? Trio<Bytes>{path.origins[kOurs], path.origins[kOurs], path.origins[kTheirs]}
+                           : path.origins);
     path.result = merged.item;
     if (merged.clean && displaced) {
       path.files = {};

@@ -7,7 +7,7 @@
 namespace branchly {
 namespace {
 
-constexpr RenameOptions kMergeRenames{.limit = 7000, .pair_empty_files = false};
+constexpr uint32_t kMergeRenameLimit = 7000;
 
 // Where the renamed files of one directory went.
 class Ballot {
@@ -46,11 +46,12 @@ class RenameSearch {
     for (const MergePath* at : changes.added) targets_.push_back({at->path, at->files[side]});
   }
 
-  void run(ObjectStore& store, SideRenames& found) {
+  void run(ObjectStore& store, Attributes& attributes, SideRenames& found) {
     const auto wanted = [&](uint32_t source) {
       return changes_.deleted[source].interest != FileInterest::none;
     };
-    RenameFinder finder(store, sources_, targets_, kMergeRenames);
+    RenameFinder finder(store, sources_, targets_,
+                        {.limit = kMergeRenameLimit, .pair_empty_files = false, .attributes = &attributes});
     finder.pair_identical();
     count_votes(finder);
 
@@ -145,10 +146,11 @@ class RenameSearch {
 
 }  // namespace
 
-SideRenames find_side_renames(ObjectStore& store, Side side, SideChanges changes) {
+SideRenames find_side_renames(ObjectStore& store, Attributes& attributes, Side side, SideChanges changes) {
   SideRenames found;
   for (MergePath* at : changes.added) found.arrivals.push_back({at});
-  if (changes.renames_matter && !changes.added.empty()) RenameSearch(side, changes).run(store, found);
+  if (changes.renames_matter && !changes.added.empty())
+    RenameSearch(side, changes).run(store, attributes, found);
   return found;
 }
 

@@ -1,6 +1,7 @@
 // The files and directories that one side of a merge renamed.
 #pragma once
 
+#include "git/attributes/attributes.hpp"
 #include "git/merge/scan.hpp"
 
 namespace branchly {
@@ -21,6 +22,6 @@ struct SideRenames {
 };
 
 // Reads files only to look for sources that are of interest.
-SideRenames find_side_renames(ObjectStore& store, Side side, SideChanges changes);
+SideRenames find_side_renames(ObjectStore& store, Attributes& attributes, Side side, SideChanges changes);
 
 }  // namespace branchly

@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "base/function_ref.hpp"
-#include "git/merge/sides.hpp"
 #include "git/object/tree.hpp"
+#include "git/text_merge/sides.hpp"
 
 namespace branchly {
 

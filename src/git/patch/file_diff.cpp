@@ -17,7 +17,7 @@ const char* status_name(ChangeStatus status) {
 
 SharedBytes FileDiff::content_of(const TreeItem& item) {
   if (item.mode == FileMode::submodule) return SharedBytes(concat("Subproject commit ", item.id.hex(), "\n"));
-  return item ? store_.read(item.id, ObjectType::blob) : SharedBytes();
+  return item ? as_compared(store_.read(item.id, ObjectType::blob), rules_) : SharedBytes();
 }
 
 void FileDiff::fill(Section& section, const TreeItem& old_item, const TreeItem& new_item) {
@@ -25,12 +25,20 @@ void FileDiff::fill(Section& section, const TreeItem& old_item, const TreeItem& 
   section.new_item = new_item;
   section.old_content = old_item ? old_content_.view() : "";
   section.new_content = new_item ? new_content_.view() : "";
-  section.is_binary = branchly::is_binary(section.old_content) || branchly::is_binary(section.new_content);
+  const Bytes old_path = change_->is_rename() ? change_->old_path : change_->path;
+  section.is_binary =
+      branchly::is_binary(section.old_content, attributes_.is_text(old_path, old_item.mode)) ||
+      branchly::is_binary(section.new_content, attributes_.is_text(change_->path, new_item.mode));
   if (section.is_binary || section.old_content == section.new_content) {
     section.text.compare("", "");
   } else {
     section.text.compare(section.old_content, section.new_content);
   }
+}
+
+bool FileDiff::is_ignored() const {
+  return rules_.ignored != Whitespace::exact && !change_->is_rename() && !is_binary_ &&
+         change_->old_item.mode == change_->new_item.mode && additions_ + deletions_ == 0;
 }
 
 void FileDiff::load(const FileChange& change) {

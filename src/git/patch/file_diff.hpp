@@ -27,8 +27,12 @@ class FileDiff {
     TextDiff text;
   };
 
-  FileDiff(ObjectStore& store, const HunkOptions& options)
-      : store_(store), sections_{Section(options), Section(options)} {}
+  // The attributes of `new_tree` count, for both sides.
+  FileDiff(ObjectStore& store, const ObjectId& new_tree, const HunkOptions& options)
+      : store_(store),
+        attributes_(store, new_tree),
+        rules_(options.rules),
+        sections_{Section(options), Section(options)} {}
 
   // Borrows `change`.
   void load(const FileChange& change);
@@ -38,6 +42,8 @@ class FileDiff {
   std::span<const Section> sections() const { return std::span(sections_).first(section_count_); }
   // Whether either side is. The counts are then 0.
   bool is_binary() const { return is_binary_; }
+  // Whether all that changed is white space that is ignored.
+  bool is_ignored() const;
   uint32_t additions() const { return additions_; }
   uint32_t deletions() const { return deletions_; }
 
@@ -46,6 +52,8 @@ class FileDiff {
   void fill(Section& section, const TreeItem& old_item, const TreeItem& new_item);
 
   ObjectStore& store_;
+  Attributes attributes_;
+  TextRules rules_;
   const FileChange* change_ = nullptr;
   SharedBytes old_content_;
   SharedBytes new_content_;

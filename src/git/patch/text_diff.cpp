@@ -6,8 +6,7 @@ namespace branchly {
 namespace {
 
 bool opens_definition(Bytes line) {
-  const char first = ascii_lower(line.front());
-  return (first >= 'a' && first <= 'z') || first == '_' || first == '$';
+  return is_ascii_letter(line.front()) || line.front() == '_' || line.front() == '$';
 }
 
 Bytes as_heading(Bytes line) {

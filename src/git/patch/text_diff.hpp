@@ -10,6 +10,7 @@ struct HunkOptions {
   DiffAlgorithm algorithm = DiffAlgorithm::myers;
   // Unchanged lines on each side of a change.
   uint32_t context = 3;
+  TextRules rules = {};
 };
 
 struct Hunk {
@@ -34,7 +35,7 @@ struct HunkLine {
 // Keep one for many diffs: it reuses its memory. Results borrow the texts, and last until the next compare.
 class TextDiff {
  public:
-  explicit TextDiff(const HunkOptions& options) : options_(options) {}
+  explicit TextDiff(const HunkOptions& options) : options_(options), differ_(options.rules.ignored) {}
 
   void compare(Bytes old_text, Bytes new_text);
 
@@ -54,7 +55,7 @@ class TextDiff {
       visit(HunkLine{old_number, new_number, text});
     };
     const auto context_up_to = [&](uint32_t end) {
-      for (; in_old < end; ++in_old, ++in_new) emit(in_old + 1, in_new + 1, before[in_old]);
+      for (; in_old < end; ++in_old, ++in_new) emit(in_old + 1, in_new + 1, after[in_new]);
     };
     for (const LineChange& change : hunk.changes) {
       context_up_to(change.removed.begin);

@@ -8,9 +8,7 @@ namespace branchly::pg {
 // The id of the automatic first commit, if no format was asked for: see repo/transport/placeholder.hpp.
 inline constexpr Bytes kPlaceholderOption = "placeholder";
 
-// Present if it takes no object that a strict Git would refuse.
-inline constexpr Bytes kStrictOption = "fsck_objects";
-
+// Beside that, each Switch that is on has a row under its name.
 std::optional<std::string> read_option(View& view, const StorageKey& repo, Bytes name);
 // Nothing removes it.
 void write_option(const StorageKey& repo, Bytes name, std::optional<Bytes> value);

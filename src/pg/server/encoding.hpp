@@ -20,4 +20,7 @@ std::string name_for_server(Bytes utf8);
 
 std::string text_from_server(Bytes text);
 
+// What the caller sees of prose, as UTF-8.
+inline std::string shown_as_utf8(Bytes bytes) { return text_from_server(prose_for_server(bytes)); }
+
 }  // namespace branchly::pg

@@ -96,8 +96,8 @@ ObjectId Session::placeholder() {
 
 void Session::forget_placeholder() { write_option(record_.settings.key, kPlaceholderOption, std::nullopt); }
 
-bool Session::checks_strictly() {
-  return read_option(view_, record_.settings.key, kStrictOption).has_value();
+bool Session::is_on(Switch which) {
+  return read_option(view_, record_.settings.key, switch_name(which)).has_value();
 }
 
 std::vector<Hook> Session::hooks(View& view) {

@@ -46,7 +46,7 @@ class Session final : public RepoHost {
   Instant parse_time(Bytes text) override;
   std::function<bool(Bytes)> compile_pattern(Bytes pattern) override;
   void warn(const Error& warning) override { pg::warn(warning); }
-  bool checks_strictly() override;
+  bool is_on(Switch which) override;
   ObjectId placeholder() override;
   void forget_placeholder() override;
   std::span<const RefRule> rules() override;

@@ -36,6 +36,12 @@ void Repository::set_default_branch(Bytes name) {
   host_.save(settings_);
 }
 
+bool Repository::is_on(Switch which) {
+  std::optional<bool>& known = switches_.at(static_cast<size_t>(which));
+  if (!known) known = host_.is_on(which);
+  return *known;
+}
+
 void Repository::warn(const Error& warning) {
   if (warnings_.emplace(warning.what()).second) host_.warn(warning);
 }
@@ -48,7 +54,7 @@ void Repository::require_open() const {
 
 void Repository::accept_format(ObjectFormat format) {
   require_open();
-  if (!std::exchange(knows_strictness_, true)) objects_.set_strict(host_.checks_strictly());
+  objects_.set_strict(is_on(Switch::fsck_objects));
   if (!settings_.format) {
     settings_.format = format;
     objects_.set_format(format);

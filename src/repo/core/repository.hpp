@@ -25,6 +25,18 @@ struct RepoSettings {
   bool archived = false;
 };
 
+// Settings that are off unless a repository turns them on, and that few calls need to know.
+enum class Switch : uint8_t {
+  // Refuses what Git does with receive.fsckObjects.
+  fsck_objects,
+  merge_by_key,
+  normalize,
+};
+inline constexpr std::array kSwitches = {Switch::fsck_objects, Switch::merge_by_key, Switch::normalize};
+inline const char* switch_name(Switch which) {
+  return std::array{"fsck_objects", "merge_by_key", "normalize"}.at(static_cast<size_t>(which));
+}
+
 struct RefRule {
   std::string pattern;
   bool allow_force = false;
@@ -52,8 +64,7 @@ class RepoHost {
   virtual std::function<bool(Bytes text)> compile_pattern(Bytes pattern) = 0;
   // Tells the caller something that does not fail the call.
   virtual void warn(const Error& /*warning*/) {}
-  // Whether the repository refuses what Git does with receive.fsckObjects.
-  virtual bool checks_strictly() { return false; }
+  virtual bool is_on(Switch /*which*/) { return false; }
   // The automatic first commit, if this call may replace it: see repo/transport/placeholder.hpp.
   virtual ObjectId placeholder() { return {}; }
   virtual void forget_placeholder() {}
@@ -66,8 +77,7 @@ class RepoHost {
   // Throws `limit` if the repository may not take up this much.
   virtual void check_quota(const Usage& /*usage*/) {}
   // The commits that rows of the application's keep alive. The second forgets those that no row has named
-  // since
-  // `before`.
+  // since `before`.
   virtual std::vector<ObjectId> held_commits() { return {}; }
   virtual void review_holds(Instant /*before*/) {}
   // These two wait for other maintenance, or for all writers, and keep them away until the transaction
@@ -88,6 +98,8 @@ class Repository {
   CommitGraph& graph() { return graph_ ? *graph_ : graph_.emplace(objects_); }
   ObjectFormat format() const { return objects_.format(); }
   const RepoSettings& settings() const { return settings_; }
+  // As it was when the call first asked.
+  bool is_on(Switch which);
   std::string head_ref() const { return "refs/heads/" + settings_.default_branch; }
   // No id for no commit.
   ObjectId tree_of(const ObjectId& commit);
@@ -133,7 +145,7 @@ class Repository {
   std::string branch_at_hand_;
   Repository* source_ = nullptr;
   std::string source_name_;
-  bool knows_strictness_ = false;
+  std::array<std::optional<bool>, kSwitches.size()> switches_;
   std::set<std::string> warnings_;
 };
 

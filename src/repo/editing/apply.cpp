@@ -4,6 +4,7 @@
 #include "git/apply/mail.hpp"
 #include "git/fast_import/identity.hpp"
 #include "git/object/hash.hpp"
+#include "repo/editing/normalize.hpp"
 #include "repo/editing/patched_tree.hpp"
 #include "repo/naming/revision.hpp"
 
@@ -24,7 +25,8 @@ Signature author_of(const MailedPatch& mail, const Signature& otherwise) {
 // The patches of one request, each with the files that it changes.
 class Series {
  public:
-  Series(Repository& repo, const PatchRequest& request) : store_(repo.objects()) {
+  Series(Repository& repo, const PatchRequest& request)
+      : repo_(repo), store_(repo.objects()), normalize_(request.choices.normalize) {
     store_.limits().object_size.check(request.patch.size());
     mailbox_ = read_mailbox(request.patch);
     leniency_ = {request.options.recount, request.options.recount || mailbox_.had_crlf};
@@ -81,11 +83,20 @@ class Series {
   }
 
   ObjectId patched(size_t number, const ObjectId& tree) const {
-    return naming_mail(mail(number),
-                       [&] { return patched_tree(store_, tree, steps_[number].files, leniency_); });
+    std::vector<Bytes> written;
+    for (const FilePatch& file : steps_[number].files) {
+      if (!file.hunks.empty()) written.insert(written.end(), file.paths.begin(), file.paths.end());
+    }
+    return normalize_files(
+        repo_, normalize_, tree,
+        naming_mail(mail(number),
+                    [&] { return patched_tree(store_, tree, steps_[number].files, leniency_); }),
+        written);
   }
 
+  Repository& repo_;
   ObjectStore& store_;
+  std::optional<bool> normalize_;
   Mailbox mailbox_;
   Leniency leniency_;
   std::vector<Step> steps_;

@@ -1,9 +1,11 @@
 #include "repo/editing/commit.hpp"
 
 #include "base/text.hpp"
+#include "git/attributes/line_ends.hpp"
 #include "git/object/commit.hpp"
 #include "git/object/hash.hpp"
 #include "git/store/tree_editor.hpp"
+#include "repo/editing/normalize.hpp"
 #include "repo/editing/resolution.hpp"
 #include "repo/editing/versioned_tags.hpp"
 #include "repo/history/files.hpp"
@@ -12,12 +14,26 @@
 namespace branchly {
 namespace {
 
+// Most edits have none, and then need not look up the repository's setting.
+std::vector<Bytes> paths_to_normalize(const Edit& edit) {
+  std::vector<Bytes> paths;
+  for (const FileEdit& file : edit.files) {
+    const auto* content = std::get_if<SharedBytes>(&file.source);
+    if (content != nullptr ? has_crlf(content->view()) : std::holds_alternative<ObjectId>(file.source))
+      paths.push_back(file.path.bytes());
+  }
+  return paths;
+}
+
 // The tree that the edit makes of the tip's. `settle` gets the merge, if one is needed.
 ObjectId edited_tree(Repository& repo, const CommitRequest& request, const ObjectId& base,
                      const ObjectId& tip, FunctionRef<ObjectId(const MergeStep&)> settle) {
   check_preconditions(repo.objects(), repo.tree_of(tip), request.edit);
-  const ObjectId tree = apply_edit(repo.objects(), repo.tree_of(base ? base : tip), request.edit,
-                                   [&](const Error& warning) { repo.warn(warning); });
+  const ObjectId original = repo.tree_of(base ? base : tip);
+  const ObjectId tree = normalize_files(
+      repo, request.choices.normalize, original,
+      apply_edit(repo.objects(), original, request.edit, [&](const Error& warning) { repo.warn(warning); }),
+      paths_to_normalize(request.edit));
   if (!base || base == tip || request.branch.start == BranchTarget::Start::orphan) return tree;
   return settle({"merging the edit", "edit", {}, [&](const MergeOptions& options) {
                    return merge_trees(repo.objects(), repo.tree_of(base), repo.tree_of(tip), tree, options);

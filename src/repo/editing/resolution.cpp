@@ -7,6 +7,7 @@
 #include "git/store/tree_editor.hpp"
 #include "git/tags/reconcile.hpp"
 #include "repo/editing/edit.hpp"
+#include "repo/editing/normalize.hpp"
 
 namespace branchly {
 namespace {
@@ -41,15 +42,22 @@ void apply(ObjectStore& store, TreeEditor& tree, const Conflict& conflict, const
   }
 }
 
+std::string describe(const ConflictCause& cause) {
+  const std::string place = cause.pointers.empty() ? "" : in_quotes(cause.pointers.front());
+  if (place.empty() && cause.reason.empty()) return {};
+  return concat(" (", place, place.empty() || cause.reason.empty() ? "" : ": ", cause.reason, ")");
+}
+
 void write_conflict(JsonWriter& json, const Conflict& conflict) {
   json.begin_object()
       .key("path")
       .string(show_name(conflict.path))
       .key("type")
       .string(conflict_type_name(conflict.type));
-  if (!conflict.pointers.empty()) {
+  if (!conflict.cause.reason.empty()) json.key("reason").string(conflict.cause.reason);
+  if (!conflict.cause.pointers.empty()) {
     json.key("pointers").begin_array();
-    for (const std::string& pointer : conflict.pointers) json.string(pointer);
+    for (const std::string& pointer : conflict.cause.pointers) json.string(pointer);
     json.end_array();
   }
   json.end_object();
@@ -58,10 +66,14 @@ void write_conflict(JsonWriter& json, const Conflict& conflict) {
 }  // namespace
 
 MergeResult ConflictResolver::run(const MergeStep& step, Favor favor) const {
-  MergeOptions options{.ours_label = std::string(branch_.brief()),
-                       .theirs_label = step.theirs_label,
-                       .favor = favor,
-                       .json = choices_.json.value_or(repo_.settings().json_merge)};
+  MergeOptions options{
+      .ours_label = std::string(branch_.brief()),
+      .theirs_label = step.theirs_label,
+      .favor = favor,
+      .json = choices_.json.value_or(repo_.settings().json_merge),
+      .by_key = !choices_.by_key && repo_.is_on(Switch::merge_by_key) ? true : choices_.by_key,
+      .rules = choices_.rules,
+      .normalize = choices_.normalize ? *choices_.normalize : repo_.is_on(Switch::normalize)};
   MergeResult result = step.run(options);
   if (!choices_.diff3 || result.clean()) return result;
   // Git's diff3 style finds a few more conflicts. A style must not decide which files need a resolution.
@@ -114,17 +126,19 @@ ObjectId ConflictResolver::merged_tree(const MergeStep& step, const ObjectId& ti
         favor == Favor::markers ? result.conflicts : preview(step).conflicts;
     TreeEditor editor(repo_.objects(), tree);
     std::set<Bytes> settled;
+    std::vector<Bytes> written;
     for (const Conflict& conflict : conflicts) {
       check_interrupts();
       if (const Resolution* resolution = take_resolution(step, conflicts, conflict)) {
         conflict.type == ConflictType::tag ? choose_tag(conflict, *resolution)
                                            : apply(repo_.objects(), editor, conflict, *resolution);
         settled.insert(conflict.path);
+        if (is_content(*resolution)) written.emplace_back(conflict.path);
       }
     }
     std::erase_if(result.conflicts,
                   [&](const Conflict& conflict) { return settled.contains(conflict.path); });
-    tree = editor.write();
+    tree = normalize_files(repo_, choices_.normalize, repo_.tree_of(tip), editor.write(), written);
   }
   std::erase_if(result.conflicts, [&](const Conflict& conflict) {
     const bool is_favored =
@@ -156,7 +170,7 @@ void ConflictResolver::fail_conflicts(const MergeStep& step, const ObjectId& tip
       Error(
           ErrorCode::conflict,
           concat(step.description, " into ", branch_.describe(), " conflicts at ", in_quotes(first.path),
-                 first.pointers.empty() ? "" : concat(" (", in_quotes(first.pointers.front()), ")"),
+                 describe(first.cause),
                  conflicts.size() > 1 ? concat(" and ", std::to_string(conflicts.size() - 1), " more") : ""))
           .with("ref", branch_.full())
           .with("actual", tip.hex())

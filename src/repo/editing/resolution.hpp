@@ -6,8 +6,8 @@
 #include <variant>
 
 #include "git/merge/merge.hpp"
-#include "git/merge/sides.hpp"
 #include "git/object/tag_headers.hpp"
+#include "git/text_merge/sides.hpp"
 #include "repo/core/repository.hpp"
 #include "repo/editing/shown_text.hpp"
 #include "repo/naming/ref_name.hpp"
@@ -22,8 +22,11 @@ struct MergeChoices {
   std::optional<Favor> favor = {};
   // By path, or by "COMMIT:path" for one commit of a rebase.
   std::map<std::string, Resolution> resolutions = {};
-  // By default the repository's setting.
+  // By default the repository's settings.
   std::optional<bool> json = {};
+  std::optional<bool> by_key = {};
+  std::optional<bool> normalize = {};
+  TextRules rules = {};
   // Markers enclose the base's lines too.
   bool diff3 = false;
 };

@@ -2,6 +2,7 @@
 
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
+#include "base/text.hpp"
 #include "repo/history/files.hpp"
 #include "repo/naming/revision.hpp"
 
@@ -18,10 +19,42 @@ uint32_t skip_lines(Bytes& text, uint32_t most) {
   return count;
 }
 
+// The file may name commits that this repository lacks.
+void add_listed_commits(Repository& repo, const BlameRequest& request, std::set<ObjectId>& commits) {
+  const SharedBytes content =
+      read_file(repo, *request.ignore_file, request.revision, true).value_or(SharedBytes());
+  kLargestList.check(content.size());
+  Bytes rest = content.view();
+  take_prefix(rest, "\xef\xbb\xbf");
+  for (uint64_t number = 1; !rest.empty(); ++number) {
+    check_interrupts();
+    Bytes line = take_until(rest, '\n');
+    line = trimmed(take_until(line, '#'));
+    const auto id = ObjectId::parse(ascii_lower(line), repo.format());
+    if (id && *id && repo.objects().type_of(*id)) commits.insert(repo.objects().peel(*id));
+    if (id || line.empty()) continue;
+    throw Error(ErrorCode::invalid,
+                concat("line ", std::to_string(number), " of ", in_quotes(request.ignore_file->bytes()),
+                       " is not a whole commit id: ", in_quotes(line)))
+        .with("path", request.ignore_file->bytes())
+        .with("line", number);
+  }
+}
+
+BlameOptions blame_options(Repository& repo, const BlameRequest& request) {
+  BlameOptions options{request.rules};
+  for (const std::string& revision : request.ignore_revisions) {
+    check_interrupts();
+    options.ignored_commits.insert(resolve_commit(repo, revision));
+  }
+  if (request.ignore_file) add_listed_commits(repo, request, options.ignored_commits);
+  return options;
+}
+
 }  // namespace
 
-void blame_file(Repository& repo, const RepoPath& path, Bytes revision, BlameRange range,
-                FunctionRef<void(const BlamedLine&)> visit) {
+void blame_file(Repository& repo, const BlameRequest& request, FunctionRef<void(const BlamedLine&)> visit) {
+  const BlameRange& range = request.range;
   if (range.first == 0 || range.last < range.first) {
     throw Error(ErrorCode::invalid, range.first == 0
                                         ? "the first line cannot be 0"
@@ -29,14 +62,16 @@ void blame_file(Repository& repo, const RepoPath& path, Bytes revision, BlameRan
                                                  " is before first line ", std::to_string(range.first)))
         .hint("Lines count from 1, and a range includes both of its ends.");
   }
-  const CommitRef commit = repo.graph().ref(resolve_commit(repo, revision));
-  const SharedBytes content = read_file(repo, path, revision, false).value_or(SharedBytes());
+  const CommitRef commit = repo.graph().ref(resolve_commit(repo, request.revision));
+  const SharedBytes content = as_compared(
+      read_file(repo, request.path, request.revision, false).value_or(SharedBytes()), request.rules);
   Bytes text = content.view();
   const uint32_t begin = skip_lines(text, range.first - 1);
   Bytes rest = text;
   const LineRange lines{begin, begin + skip_lines(rest, range.last - begin)};
 
-  const std::vector<BlameOrigin> origins = blame_lines(repo.graph(), commit, path.bytes(), lines);
+  const std::vector<BlameOrigin> origins =
+      blame_lines(repo.graph(), commit, request.path.bytes(), lines, blame_options(repo, request));
   std::vector<std::pair<const LineRun*, const BlameOrigin*>> runs;
   for (const BlameOrigin& origin : origins) {
     for (const LineRun& run : origin.runs) runs.emplace_back(&run, &origin);

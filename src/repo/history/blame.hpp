@@ -22,8 +22,17 @@ struct BlameRange {
   uint32_t last = UINT32_MAX;
 };
 
+struct BlameRequest {
+  RepoPath path;
+  Bytes revision;
+  BlameRange range = {};
+  TextRules rules = {};
+  // Commits to ignore: by any name, and by id in a file of the revision, which need not be there.
+  std::vector<std::string> ignore_revisions = {};
+  std::optional<RepoPath> ignore_file = {};
+};
+
 // Visits the lines in order. Throws `not_found`, or `invalid` for a bad range or a path that is no file.
-void blame_file(Repository& repo, const RepoPath& path, Bytes revision, BlameRange range,
-                FunctionRef<void(const BlamedLine&)> visit);
+void blame_file(Repository& repo, const BlameRequest& request, FunctionRef<void(const BlamedLine&)> visit);
 
 }  // namespace branchly

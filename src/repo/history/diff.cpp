@@ -58,7 +58,8 @@ Comparison resolve_comparison(Repository& repo, Bytes base, std::optional<Bytes>
 std::vector<FileChange> list_changes(Repository& repo, const Comparison& trees, const Pathspec& paths,
                                      bool renames) {
   std::vector<FileChange> changes = changed_files(repo.objects(), trees.old_tree, trees.new_tree, paths);
-  if (renames) detect_renames(repo.objects(), changes);
+  Attributes attributes(repo.objects(), trees.new_tree);
+  if (renames) detect_renames(repo.objects(), changes, {.attributes = &attributes});
   return changes;
 }
 
@@ -89,10 +90,10 @@ std::optional<FileChange> find_change(Repository& repo, const Comparison& trees,
   return change;
 }
 
-std::string make_patch(Repository& repo, std::span<const FileChange> changes, const HunkOptions& options,
-                       const Limit& size) {
+std::string make_patch(Repository& repo, const Comparison& trees, std::span<const FileChange> changes,
+                       const HunkOptions& options, const Limit& size) {
   std::string patch;
-  FileDiff diff(repo.objects(), options);
+  FileDiff diff(repo.objects(), trees.new_tree, options);
   for (const FileChange& change : changes) {
     diff.load(change);
     append_patch(patch, diff, PatchStyle::complete);

@@ -28,7 +28,7 @@ std::optional<FileChange> find_change(Repository& repo, const Comparison& trees,
                                       bool renames);
 
 // All of the changes, as `git apply` takes them. Throws `limit` as soon as the text is past `size`.
-std::string make_patch(Repository& repo, std::span<const FileChange> changes, const HunkOptions& options,
-                       const Limit& size);
+std::string make_patch(Repository& repo, const Comparison& trees, std::span<const FileChange> changes,
+                       const HunkOptions& options, const Limit& size);
 
 }  // namespace branchly

@@ -33,6 +33,15 @@ std::optional<SharedBytes> read_file(Repository& repo, const RepoPath& path, Byt
   return std::nullopt;
 }
 
+Mailmap read_mailmap(Repository& repo) {
+  const auto head = repo.storage().read_ref(repo.head_ref());
+  const TreeItem item = head ? repo.objects().find_path(repo.tree_of(head->id), ".mailmap") : TreeItem();
+  if (!is_regular(item.mode)) return {};
+  SharedBytes content = repo.objects().read(item.id, ObjectType::blob);
+  kLargestList.check(content.size());
+  return Mailmap(std::move(content));
+}
+
 void list_files(Repository& repo, const Pathspec& paths, Bytes revision, bool recursive,
                 FunctionRef<void(Bytes, const TreeItem&)> visit) {
   const RepoPath& path = paths.within();

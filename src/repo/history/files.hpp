@@ -2,6 +2,7 @@
 #pragma once
 
 #include "git/match/pathspec.hpp"
+#include "git/object/mailmap.hpp"
 #include "repo/core/repository.hpp"
 
 namespace branchly {
@@ -15,6 +16,9 @@ bool looks_like_pattern(const RepoPath& path);
 
 // Nothing if the path is absent and `missing_ok`. Throws `invalid` for a directory or a submodule.
 std::optional<SharedBytes> read_file(Repository& repo, const RepoPath& path, Bytes revision, bool missing_ok);
+
+// The default branch's, whichever revision is shown. Throws `limit`.
+Mailmap read_mailmap(Repository& repo);
 
 // Visits a directory's entries, or if `recursive` the files under it, or the one file that is named. Patterns
 // choose among all files under it.

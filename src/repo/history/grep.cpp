@@ -2,8 +2,10 @@
 
 #include "base/charset.hpp"
 #include "base/interrupt.hpp"
+#include "git/attributes/attributes.hpp"
 #include "git/diff/lines.hpp"
 #include "repo/history/files.hpp"
+#include "repo/naming/revision.hpp"
 
 namespace branchly {
 namespace {
@@ -31,13 +33,16 @@ void grep_text(Bytes path, Bytes text, const GrepRequest& request, FunctionRef<v
 }  // namespace
 
 void grep(Repository& repo, const GrepRequest& request, FunctionRef<void(const GrepLine&)> visit) {
+  if (request.paths.within().is_root() && is_unborn_head(repo, request.revision)) return;
+  Attributes attributes(repo.objects(), resolve_tree(repo, request.revision));
   list_files(repo, request.paths, request.revision, true, [&](Bytes path, const TreeItem& item) {
     if (!is_regular(item.mode)) return;
     const SharedBytes content = repo.objects().read(item.id, ObjectType::blob);
     const auto decoded =
         find_byte_order_mark(content.view()) ? try_decode_text(content.view()) : std::nullopt;
     const Bytes text = decoded ? Bytes(*decoded) : content.view();
-    if (!is_binary(text) && (text.find('\r') != Bytes::npos || request.may_match(text)))
+    if (!is_binary(text) && (text.find('\r') != Bytes::npos || request.may_match(text)) &&
+        attributes.is_text(path, item.mode).value_or(true))
       grep_text(path, text, request, visit);
   });
 }

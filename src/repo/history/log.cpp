@@ -27,10 +27,17 @@ Cursor take_cursor(LogRequest& request, Bytes text, ObjectFormat format) {
   return {count.value_or(0), last.value_or(ObjectId())};
 }
 
+std::string person_of(Bytes signature, const Mailmap* mailmap) {
+  if (mailmap == nullptr || mailmap->empty())
+    return std::string(signature.substr(0, signature.rfind('>') + 1));
+  const SignatureView proper = mailmap->map(parse_signature(signature));
+  return concat(proper.name, " <", proper.email, ">");
+}
+
 bool is_wanted(CommitGraph& graph, CommitRef commit, const LogRequest& request) {
   if (!request.author && !request.message) return true;
   const DecodedCommit decoded(graph.content(commit), graph.store().format());
-  return (!request.author || request.author(decoded->author.substr(0, decoded->author.rfind('>') + 1))) &&
+  return (!request.author || request.author(person_of(decoded->author, request.mailmap))) &&
          (!request.message || request.message(decoded->message));
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "git/history/log_walk.hpp"
-
+#include "git/object/mailmap.hpp"
 #include "repo/core/repository.hpp"
 
 namespace branchly {
@@ -20,6 +20,8 @@ struct LogRequest {
   // Where given, these must accept "Name <email>" and the message.
   std::function<bool(Bytes)> author = {};
   std::function<bool(Bytes)> message = {};
+  // Borrowed, if given. `author` then sees the proper name and address.
+  const Mailmap* mailmap = nullptr;
 };
 
 void log(Repository& repo, LogRequest request, FunctionRef<void(CommitRef commit, Bytes cursor)> visit);

@@ -24,7 +24,7 @@ class Checker {
         storage_(repo.storage()),
         store_(storage_, cache_, repo.settings().key, repo.format(), repo.objects().limits()),
         report_(report),
-        is_strict_(repo.host().checks_strictly()) {}
+        is_strict_(repo.is_on(Switch::fsck_objects)) {}
 
   void run() {
     for (const PackInfo& pack : storage_.list_packs()) check_pack(pack);

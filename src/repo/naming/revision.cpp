@@ -122,8 +122,7 @@ class Resolver {
         name.find_first_not_of("0123456789abcdefABCDEF") != Bytes::npos) {
       fail_unknown();
     }
-    std::string hex(name);
-    std::transform(hex.begin(), hex.end(), hex.begin(), ascii_lower);
+    const std::string hex = ascii_lower(name);
     std::vector<ObjectId> found =
         repo_.objects().find_by_prefix(hex, is_description ? kMostWithOnePrefix : 2);
     if (is_description)

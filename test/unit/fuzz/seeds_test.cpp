@@ -14,7 +14,8 @@ TEST(Fuzzers, AcceptEachSeedAndSurviveItsHalves) {
   output_of({"test/fuzz/seeds", seeds.path()});
   const std::map<std::string, bool (*)(Bytes)> targets = {
       {"objects", fuzz::objects},         {"packs", fuzz::packs},         {"protocol", fuzz::protocol},
-      {"fast_import", fuzz::fast_import}, {"documents", fuzz::documents}, {"patches", fuzz::patches}};
+      {"fast_import", fuzz::fast_import}, {"documents", fuzz::documents}, {"patches", fuzz::patches},
+      {"data_files", fuzz::data_files}};
   for (const auto& [name, target] : targets) {
     EXPECT_FALSE(std::filesystem::is_empty(seeds / name));
     for (const auto& file : std::filesystem::directory_iterator(seeds / name)) {

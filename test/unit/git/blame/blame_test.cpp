@@ -30,7 +30,7 @@ TEST_F(LooseHistory, IsBlamedAsGitBlamesIt) {
     if (entry.starts_with("160000")) continue;
     const std::string path = entry.substr(entry.find('\t') + 1);
     std::vector<std::vector<std::string>> rows;
-    blame_file(repo, RepoPath::parse(path), "main", {}, [&](const BlamedLine& line) {
+    blame_file(repo, {RepoPath::parse(path), "main"}, [&](const BlamedLine& line) {
       rows.push_back({repo.graph().id(line.origin.commit).hex(), std::to_string(line.original_number),
                       std::to_string(line.number), line.origin.path, std::string(line.content)});
     });
@@ -45,9 +45,10 @@ TEST_F(LooseHistory, GivesGitsPatches) {
   for (uint32_t commit = 0; commit < 50; commit += 2) {
     const std::string range = concat("c", std::to_string(commit), "..c", std::to_string(commit + 9));
     const HunkOptions options{.context = commit % 5};
-    const auto changes = list_changes(repo, resolve_comparison(repo, range, std::nullopt), {}, true);
-    EXPECT_EQ(make_patch(repo, changes, options, engine.limits.object_size),
-              git.git_bytes({"diff", "-M", "--full-index", "-U" + std::to_string(options.context), range}))
+    const Comparison trees = resolve_comparison(repo, range, std::nullopt);
+    EXPECT_EQ(
+        make_patch(repo, trees, list_changes(repo, trees, {}, true), options, engine.limits.object_size),
+        git.git_bytes({"diff", "-M", "--full-index", "-U" + std::to_string(options.context), range}))
         << range;
   }
 }
@@ -61,11 +62,13 @@ TEST(BinaryPatch, CarriesAFileOfAnyLength) {
   const std::string head = work.commit("Binary files");
   engine.copy_loose(work);
   Repository& repo = engine.reopen();
-  const auto changes = list_changes(repo, resolve_comparison(repo, base, head), {}, true);
-  EXPECT_EQ(tree_after_patch(work, base, make_patch(repo, changes, {}, engine.limits.object_size)),
+  const Comparison trees = resolve_comparison(repo, base, head);
+  const auto changes = list_changes(repo, trees, {}, true);
+  EXPECT_EQ(tree_after_patch(work, base, make_patch(repo, trees, changes, {}, engine.limits.object_size)),
             work.id("HEAD^{tree}").hex());
-  EXPECT_TRUE(
-      failure_of([&] { make_patch(repo, changes, {}, {"setting", "size", 1000}); }).starts_with("54000"));
+  EXPECT_TRUE(failure_of([&] {
+                make_patch(repo, trees, changes, {}, {"setting", "size", 1000});
+              }).starts_with("54000"));
 }
 
 }  // namespace branchly::test::blame_test
