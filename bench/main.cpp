@@ -19,6 +19,7 @@ int main(int count, char** arguments) try {
   if (*arguments[3] != '\0') branchly::test::write_file(arguments[3], report.chart());
   measure_memory(report, subject);
   measure_copies(report, subject);
+  measure_data_files(report);
   measure_observing(report);
   measure_growth(report);
   measure_clients(report);

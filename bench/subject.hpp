@@ -42,6 +42,7 @@ double tables_size(Client& client, const char* except);
 void measure_reads(Report& report, const Subject& subject);
 void measure_writes(Report& report, const Subject& subject);
 void measure_sizes(Report& report, const Subject& subject);
+void measure_data_files(const Report& report);
 void measure_growth(const Report& report);
 void measure_clients(const Report& report);
 void measure_copies(const Report& report, const Subject& subject);

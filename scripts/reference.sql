@@ -22,7 +22,7 @@ CREATE TEMPORARY VIEW topics (place, title, guide, names) AS VALUES
   (2, 'Forks', 'forks.md', 'fork'),
   (3, 'Files and commits', 'files.md', 'commit|restore|write_(blob|text)|read|read_text|files|object|archive'),
   (4, 'Patches', 'patches.md', 'apply'),
-  (5, 'JSON', 'json.md', '.*json.*'),
+  (5, 'Data files', 'data-files.md', '.*json.*'),
   (6, 'Branches and tags', 'refs.md', '.*branch(es)?|(delete_)?tags?|refs|update_ref|reflog|resolve'),
   (7, 'Notes', 'notes.md', '.*notes?'),
   (8, 'History and search', 'history.md', 'log|get_commit|last_commits|merge_base|ahead_behind|grep'),

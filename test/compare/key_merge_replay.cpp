@@ -64,8 +64,16 @@ class Tally {
     const SharedBytes theirs = store.read(wanted.id, ObjectType::blob);
     const DataFile one(mine.view(), {format, Purpose::merge});
     const DataFile other(theirs.view(), {format, Purpose::merge});
-    return one && other && one->values->same_value(*other->values) ? "merges to the committed values"
-                                                                   : "merges to other values";
+    if (one && other && one->values->same_value(*other->values)) return "merges to the committed values";
+    return lines_of(mine.view()) == lines_of(theirs.view())
+               ? "merges to the committed lines, in another order"
+               : "merges to other values";
+  }
+
+  static std::multiset<Bytes> lines_of(Bytes text) {
+    std::multiset<Bytes> lines;
+    while (!text.empty()) lines.insert(take_until(text, '\n'));
+    return lines;
   }
 
   static void show(Bytes verdict, const MergePair& pair, Bytes path, const Conflict* conflict) {

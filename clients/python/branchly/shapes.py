@@ -37,6 +37,7 @@ class Conflict(_Path):
 
     type: str
     pointers: list[str]
+    reason: str | None
     base: Resolution
     ours: Resolution
     theirs: Resolution

@@ -30,6 +30,7 @@ export interface Conflict {
   path: string;
   type: string;
   pointers: string[];
+  reason: string | null;
   base: Resolution;
   ours: Resolution;
   theirs: Resolution;

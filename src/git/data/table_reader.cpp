@@ -13,9 +13,11 @@ namespace {
 struct TableCell {
   size_t start;
   size_t end;
+  // Within any quotes, and with theirs still doubled.
+  Bytes content;
   bool is_quoted;
 
-  bool is_empty() const { return end - start == (is_quoted ? 2 : 0); }
+  bool is_blank() const { return content.find_first_not_of(' ') == Bytes::npos; }
 };
 
 // Splits one row after another.
@@ -29,7 +31,7 @@ class RowScanner {
   size_t end() const { return end_; }
   size_t filled() const {
     return std::count_if(cells_.begin(), cells_.end(),
-                         [](const TableCell& cell) { return !cell.is_empty(); });
+                         [](const TableCell& cell) { return !cell.is_blank(); });
   }
 
   // Returns what is wrong at end(), or null.
@@ -55,20 +57,21 @@ class RowScanner {
   // Programs that write tabs often quote nothing, so there a quote that does not enclose its cell is content.
   const char* read_cell() {
     const size_t start = end_;
-    if (!done() && text_[start] == '"') {
-      size_t close = text_.find('"', start + 1);
+    const size_t open = std::min(text_.find_first_not_of(' ', start), text_.size());
+    if (text_.substr(open).starts_with('"')) {
+      size_t close = text_.find('"', open + 1);
       while (close != Bytes::npos && text_.substr(close).starts_with("\"\""))
         close = text_.find('"', close + 2);
       if (close != Bytes::npos && ends_cell(close + 1)) {
-        cells_.push_back({start, end_ = close + 1, true});
+        cells_.push_back({start, end_ = close + 1, text_.substr(open + 1, close - open - 1), true});
         return nullptr;
       }
-      if (separator_ != '\t')
+      if (separator_ != '\t' && open == start)
         return close == Bytes::npos ? "a quote is not closed"
                                     : "a quoted cell goes on after its closing quote";
     }
     while (!ends_cell(end_)) ++end_;
-    cells_.push_back({start, end_, false});
+    cells_.push_back({start, end_, text_.substr(start, end_ - start), false});
     return nullptr;
   }
 
@@ -87,7 +90,7 @@ size_t find_header(Bytes text, char separator, size_t start) {
   for (size_t titles = 0; !rows.done() && titles <= kMostTitles; start = rows.end()) {
     if (rows.next() != nullptr) break;
     if (rows.filled() == 0) continue;
-    if (rows.filled() > 1 || rows.cells().front().is_empty()) return start;
+    if (rows.filled() > 1 || rows.cells().front().is_blank()) return start;
     first = first.value_or(start);
     ++titles;
   }
@@ -157,9 +160,8 @@ class TableReader {
   }
 
   Bytes content_of(const TableCell& cell) {
-    if (!cell.is_quoted) return text_.substr(cell.start, cell.end - cell.start);
-    const Bytes inner = text_.substr(cell.start + 1, cell.end - cell.start - 2);
-    if (inner.find('"') == Bytes::npos) return inner;
+    const Bytes inner = cell.content;
+    if (!cell.is_quoted || inner.find('"') == Bytes::npos) return inner;
     std::string content;
     for (size_t at = 0; at < inner.size(); at += inner[at] == '"' ? 2 : 1) content += inner[at];
     return tree_.keep(content);
@@ -168,6 +170,7 @@ class TableReader {
   // A column with no name, or with that of an earlier one, goes by its number.
   void name_column(Bytes name) {
     if (keys_.size() < request_.columns.size()) name = request_.columns[keys_.size()];
+    is_named_.push_back(!name.empty() || keys_.empty());
     while (name.empty() || !names_.insert(name).second)
       name = tree_.keep(
           concat(name, name.empty() ? "" : " ", "(column ", std::to_string(keys_.size() + 1), ")"));
@@ -192,6 +195,8 @@ class TableReader {
     tree_.open(Kind::map, Layout::cells);
     while (keys_.size() < cells.size()) name_column("");
     for (size_t column = 0; column < cells.size(); ++column) {
+      // Such as what follows a separator at the end of each row.
+      if (!is_named_[column] && cells[column].is_blank() && tree_.purpose() == Purpose::read) continue;
       DataNode& cell = tree_.add(cells[column].start);
       cell.key = keys_[column];
       cell.trail_at = cell.end = cells[column].end;
@@ -206,6 +211,7 @@ class TableReader {
   const DataRequest& request_;
   char separator_ = ',';
   std::vector<Bytes> keys_;
+  std::vector<bool> is_named_;
   std::set<Bytes> names_;
 };
 

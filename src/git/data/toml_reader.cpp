@@ -1,5 +1,7 @@
 // TOML 1.1 as it is written. The file is a map of its keys and then its sections, each under its whole path.
 // A run of `[[name]]` sections is a list, whose elements hold the sections below them.
+//
+// Debian's toml++ is not safe in a server: a long dotted key overflows its stack.
 #include "base/text.hpp"
 #include "git/data/readers.hpp"
 #include "git/data/toml_scalars.hpp"

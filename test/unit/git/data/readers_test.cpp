@@ -72,7 +72,7 @@ TEST(DataFiles, TomlKeepsItsRules) {
 TEST(DataFiles, TablesAreReadAsSpreadsheetsSaveThem) {
   for (const Bytes text :
        {"a;b\n1,5;2,5\n", "sep=|\r\na|b\r\n1,5|2,5", "Report;\r\n;\r\na;b\r\n\r\n1,5;2,5\r\n;\r\n",
-        "a\tb\r1,5\t2,5\r", "# Exported\n\"a\", b\n\"1,5\",\"2,5\"\n"})
+        "a\tb\r1,5\t2,5\r", "a,b,\n  \n\"1,5\", \"2,5\",\n", "# Exported\n\"a\", b\n\"1,5\",\"2,5\"\n"})
     EXPECT_EQ(read(DataFormat::csv, text), R"([{"a":"1,5","b":"2,5"}])") << text;
   EXPECT_EQ(read(DataFormat::csv, ",a,a\n1,2,3,4\n"),
             R"x([{"(column 1)":"1","a":"2","a (column 3)":"3","(column 4)":"4"}])x");
