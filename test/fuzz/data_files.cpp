@@ -29,6 +29,24 @@ void require_tiling(const DataNode& root, size_t size) {
   }
 }
 
+void require_same_reading(const DataFile& alone, const DataFile& helped) {
+  require(static_cast<bool>(alone) == static_cast<bool>(helped),
+          "another version does not decide what can be read");
+  if (!alone) return;
+  require(alone->values->same_value(*helped->values), "another version does not change the values");
+  for (std::vector pending{std::pair(alone->written, helped->written)}; !pending.empty();) {
+    const auto [one, other] = pending.back();
+    pending.pop_back();
+    const auto pieces = [](const DataNode* node) {
+      return std::tuple(node->key, node->lead(), node->label(), node->text(), node->trail(),
+                        node->items.size());
+    };
+    require(pieces(one) == pieces(other), "another version does not change the pieces");
+    for (size_t at = 0; at < one->items.size() && one->layout != Layout::whole; ++at)
+      pending.emplace_back(&one->items[at], &other->items[at]);
+  }
+}
+
 void compare_values(const Trio<Bytes>& texts, DataFormat format) {
   const DataFile ours(texts[kOurs], {format});
   const DataFile theirs(texts[kTheirs], {format});
@@ -45,9 +63,11 @@ void compare_values(const Trio<Bytes>& texts, DataFormat format) {
 }
 
 bool merge_values(const Trio<Bytes>& texts, DataFormat format, bool plainly) {
+  const DataFile first(texts[kOurs], {format, Purpose::merge});
   for (const Bytes text : texts) {
-    if (const DataFile file(text, {format, Purpose::merge}); file)
-      require_tiling(*file->written, text.size());
+    const DataFile file(text, {format, Purpose::merge});
+    if (file) require_tiling(*file->written, text.size());
+    if (first) require_same_reading(file, DataFile(text, {format, Purpose::merge, {}, &first}));
   }
   compare_values(texts, format);
   const KeyMergeRequest request{format, plainly ? "" : ".,a.b", format == DataFormat::json && !plainly};

@@ -36,7 +36,8 @@ Bytes as_json_string(Bytes text) {
 
 }  // namespace
 
-DataFile::DataFile(Bytes text, const DataRequest& request) : tree_(text, request.purpose) {
+DataFile::DataFile(Bytes text, const DataRequest& request)
+    : tree_(text, request.purpose, request.similar != nullptr ? &request.similar->tree_ : nullptr) {
   try {
     content_ = read_data(tree_, request);
   } catch (const Error& error) {

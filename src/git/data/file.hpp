@@ -24,11 +24,15 @@ struct DataContent {
   Bytes stamp = {};
 };
 
+class DataFile;
+
 struct DataRequest {
   DataFormat format = DataFormat::json;
   Purpose purpose = Purpose::read;
   // Keys for a table's columns, in the place of its header's.
   std::span<const std::string> columns = {};
+  // Another version, read for a merge, that outlives this one.
+  const DataFile* similar = nullptr;
 };
 
 class DataFile {

@@ -24,6 +24,8 @@ class JsonReader {
       } else if (follows_item && !follows_comma) {
         tree_.fail(next, in_map ? "a comma or a closing brace is missing"
                                 : "a comma or a closing bracket is missing");
+      } else if (tree_.reuse(at_)) {
+        at_ = tree_.items().back().end;
       } else {
         read_item(in_map);
       }

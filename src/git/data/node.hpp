@@ -54,7 +54,7 @@ struct DataNode {
   Bytes text() const { return piece(text_at, trail_at); }
   Bytes trail() const { return piece(trail_at, end); }
   Bytes opening() const { return piece(text_at, body_at); }
-  Bytes closing() const { return piece(items.empty() ? body_at : items.back().end, trail_at); }
+  Bytes closing() const { return piece(closing_at, trail_at); }
   // In a flow, the trail is these two around a comma, or the second alone.
   Bytes before_comma() const { return piece(trail_at, comma_at); }
   Bytes remark() const { return piece(comma_at == 0 ? trail_at : comma_at + 1, end); }
@@ -72,11 +72,12 @@ struct DataNode {
   // Its map has another item of the same key.
   bool is_repeated = false;
 
-  // Offsets into `source`.
+  // Offsets into `source`. The items may belong to another text, which has the very same ones.
   uint32_t start = 0;
   uint32_t label_at = 0;
   uint32_t text_at = 0;
   uint32_t body_at = 0;
+  uint32_t closing_at = 0;
   uint32_t trail_at = 0;
   uint32_t comma_at = 0;
   uint32_t end = 0;

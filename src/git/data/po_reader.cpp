@@ -32,8 +32,9 @@ class PoReader {
   DataContent run() {
     tree_.add(0);
     tree_.open(Kind::map, Layout::block);
-    line_ = line_at(0);
-    while (at_ < text_.size()) read_message();
+    while (at_ < text_.size()) {
+      tree_.reuse(at_) ? static_cast<void>(at_ = tree_.items().back().end) : read_message();
+    }
     DataNode& catalogue = tree_.close();
     catalogue.trail_at = catalogue.end = text_.size();
     return {.written = &catalogue, .values = &catalogue, .stamp = tree_.keep(concat(revised_, created_))};
@@ -158,6 +159,7 @@ class PoReader {
   // What stands after the last message, if it is only comments, is the catalogue's closing.
   void read_message() {
     DataNode& message = tree_.add(at_);
+    line_ = line_at(at_);
     skip_blank_lines();
     message.label_at = message.text_at = message.body_at = at_;
     tree_.open(Kind::map, Layout::block);
@@ -178,7 +180,7 @@ class PoReader {
       is_translated |= translates;
     }
     if (!is_translated && (id || context)) tree_.fail(at_, "a message has no msgstr");
-    if (is_translated) line_ = line_at(at_ = tree_.items().back().end);
+    if (is_translated) at_ = tree_.items().back().end;
     tree_.close().trail_at = message.end = at_;
     message.key = context ? tree_.keep(concat(*context, "\x04", *id)) : id.value_or("");
     if (!is_translated || (is_obsolete && tree_.purpose() == Purpose::read)) tree_.items().pop_back();

@@ -34,6 +34,7 @@ class RowScanner {
                          [](const TableCell& cell) { return !cell.is_blank(); });
   }
 
+  void go_to(size_t row) { end_ = row; }
   // Returns what is wrong at end(), or null.
   const char* next() {
     cells_.clear();
@@ -123,7 +124,16 @@ class TableReader {
     tree_.open(Kind::list, Layout::block);
     const DataNode& header = read_header(rows);
     size_t lead = tree_.container().body_at = rows.end();
+    if (const DataFile* similar = request_.similar;
+        similar != nullptr &&
+        ((*similar)->separator != separator_ ||
+         !std::ranges::equal((*similar)->header->items, header.items, {}, &DataNode::key, &DataNode::key)))
+      tree_.forget_similar();
     while (!rows.done()) {
+      if (lead == rows.end() && tree_.reuse(lead)) {
+        rows.go_to(lead = tree_.items().back().end);
+        continue;
+      }
       advance(rows);
       if (rows.filled() > 0) add_row(rows, std::exchange(lead, rows.end()));
     }

@@ -53,6 +53,12 @@ class TomlReader {
     return at_ = gaps_.next_line(rest);
   }
 
+  bool reuse() {
+    if (!tree_.reuse(at_)) return false;
+    at_ = tree_.items().back().end;
+    return true;
+  }
+
   void close_block() {
     DataNode& block = tree_.close();
     block.trail_at = block.end = at_;
@@ -81,6 +87,7 @@ class TomlReader {
       list.is_section = list.is_implicit = true;
       tree_.open(Kind::list, Layout::block);
     }
+    if (reuse()) return;
     DataNode& section = tree_.add(std::exchange(at_, at));
     section.key = path;
     section.is_section = !is_element;
@@ -92,6 +99,7 @@ class TomlReader {
 
   // A key with its value, which may be brackets within brackets.
   void read_entry(size_t first) {
+    if (reuse()) return;
     const size_t depth = tree_.depth();
     read_item(gaps_.line_start(first), true);
     while (tree_.depth() > depth) {

@@ -30,7 +30,7 @@ class TomlTables {
     // A table is made after the one that holds it.
     for (auto table = tables_.rbegin(); table != tables_.rend(); ++table) {
       table->node().is_implicit = table->origin != Origin::header && table->origin != Origin::brackets;
-      tree_.set_items(table->node(), table->items);
+      if (!table->is_as_written) tree_.set_items(table->node(), table->items);
     }
     DataNode holder;
     tree_.set_items(holder, top);
@@ -51,6 +51,8 @@ class TomlTables {
     std::vector<DataNode> items = {};
     // Of an array of tables.
     size_t last_element = 0;
+    // Its node is that of its section, until a later header reaches into it.
+    bool is_as_written = false;
   };
   struct Place {
     std::span<const DataNode> rest;
@@ -61,6 +63,31 @@ class TomlTables {
   [[noreturn]] void fail_twice(const DataNode& item, Bytes key) const {
     tree_.fail(item.is_implicit ? item.items.front().label_at : item.label_at,
                concat("the key ", in_quotes(key), " is defined twice"));
+  }
+
+  // Whether its items are already what they stand for. Most are, and then need no second node.
+  static bool is_plain(const DataNode& container, int levels = 4) {
+    return levels > 0 && std::ranges::all_of(container.items, [&](const DataNode& item) {
+             return !item.is_section && !item.is_repeated &&
+                    item.key.find(kTomlKeySeparator) == Bytes::npos &&
+                    (!item.is_container() || is_plain(item, levels - 1));
+           });
+  }
+
+  void fill(size_t number, const DataNode& written) {
+    Table& table = tables_[number];
+    if (written.kind == Kind::list || !table.items.empty() || !is_plain(written))
+      return walk_.push_back({written.items, number});
+    table.is_as_written = true;
+    table.node().items = written.items;
+    table.node().digest = written.digest;
+  }
+
+  void reopen(size_t number) {
+    Table& table = tables_[number];
+    if (!std::exchange(table.is_as_written, false)) return;
+    table.items.assign(table.node().items.begin(), table.node().items.end());
+    for (const DataNode& item : table.items) members_[digest_of(item.key, number).low] = kNoTable;
   }
 
   size_t add_table(size_t parent, Bytes key, Kind kind, Origin origin) {
@@ -76,6 +103,7 @@ class TomlTables {
   // allowed.
   size_t enter(size_t parent, Bytes key, Origin origin, std::initializer_list<Origin> allowed,
                const DataNode& item) {
+    reopen(parent);
     const auto [entry, is_new] = members_.try_emplace(digest_of(key, parent).low, kNoTable);
     if (is_new)
       return entry->second =
@@ -104,14 +132,14 @@ class TomlTables {
   }
 
   void place(const DataNode& item, size_t table) {
-    if (item.is_section) return walk_.push_back({item.items, enter_section(item)});
+    if (item.is_section) return fill(enter_section(item), item);
     const bool is_member = tables_[table].node().kind == Kind::map;
     Bytes key = is_member ? item.key : "";
     while (key.find(kTomlKeySeparator) != Bytes::npos)
       table = enter(table, take_until(key, kTomlKeySeparator), Origin::dotted_key,
                     {Origin::dotted_key, Origin::longer_header}, item);
     if (is_member && !members_.try_emplace(digest_of(key, table).low, kNoTable).second) fail_twice(item, key);
-    if (!item.is_container()) {
+    if (!item.is_container() || (item.layout == Layout::flow && is_plain(item))) {
       tables_[table].items.push_back(item);
       tables_[table].items.back().key = key;
       return;
@@ -119,7 +147,7 @@ class TomlTables {
     const size_t inner =
         add_table(table, key, item.kind, item.layout == Layout::flow ? Origin::brackets : Origin::header);
     tables_[table].last_element = inner;
-    walk_.push_back({item.items, inner});
+    fill(inner, item);
   }
 
   DataTree& tree_;

@@ -10,7 +10,8 @@ namespace {
 
 // Sign, magnitude and significant digits, so that 1.50 and 15e-1 agree.
 void canonical_number(Bytes text, std::string& form) {
-  form = take_prefix(text, "-") ? "-" : "+";
+  form.clear();
+  form += take_prefix(text, "-") ? '-' : '+';
   Bytes fraction = text.substr(0, text.find_first_of("eE"));
   Bytes exponent = text.substr(std::min(fraction.size() + 1, text.size()));
   const bool shrinks = take_prefix(exponent, "-");
@@ -58,6 +59,7 @@ void DataTree::count(size_t values) {
 
 DataNode& DataTree::add(size_t start) {
   count(1);
+  look_ahead();
   DataNode& node = items().emplace_back();
   node.source = text_.data();
   node.start = node.label_at = node.text_at = node.body_at = node.trail_at = node.end =
@@ -70,13 +72,69 @@ void DataTree::open(DataNode::Kind kind, Layout layout) {
   node.kind = kind;
   node.layout = layout;
   if (++depth_ > kDeepestData) fail(node.text_at, "it nests deeper than 1000");
-  if (depth_ == levels_.size()) levels_.emplace_back();
+  Level& level = depth_ < levels_.size() ? levels_[depth_] : levels_.emplace_back();
+  level = {std::move(level.items), {}, 0, nodes_.size(), nodes_.empty() ? 0 : nodes_.back().size()};
 }
 
 DataNode& DataTree::close() {
   DataNode& node = container();
-  set_items(node, levels_[depth_--]);
+  Level& own = levels_[depth_--];
+  node.closing_at = own.items.empty() ? node.body_at : own.items.back().end;
+  digest_items(node, own.items);
+  if (!borrow_items(node, own)) node.items = keep(own.items);
+  own.items.clear();
+  if (known_ == nullptr && purpose_ == Purpose::merge) own_items_.add(node);
   return node;
+}
+
+std::span<const DataNode> DataTree::look_ahead() {
+  constexpr size_t kFewestPassed = 4;
+  if (known_ == nullptr) return {};
+  Level& level = levels_[depth_];
+  if (level.items.size() < kFewestPassed ||
+      std::exchange(level.placed, level.items.size()) == level.items.size())
+    return level.ahead;
+  const DataNode& last = level.items.back();
+  const bool is_expected = !level.ahead.empty() && last.same_value(level.ahead.front());
+  const auto found = is_expected ? std::span<const DataNode>() : known_->after(last, container());
+  return level.ahead = !found.empty() || level.ahead.empty() ? found : level.ahead.subspan(1);
+}
+
+bool DataTree::reuse(size_t start) {
+  constexpr uint32_t kOfNextValue = 8;
+  const std::span<const DataNode> ahead = look_ahead();
+  if (ahead.size() < 2 || ahead[1].is_implicit) return false;
+  const DataNode& known = ahead.front();
+  if (!text_.substr(start).starts_with(
+          known.piece(known.start, std::min(ahead[1].end, ahead[1].text_at + kOfNextValue))))
+    return false;
+  count(1);
+  if (items().size() == items().capacity())
+    items().reserve(items().size() + std::clamp(ahead.size() + 64, items().size() / 2, 64 * items().size()));
+  DataNode& item = items().emplace_back(known);
+  item.source = text_.data();
+  item.is_repeated = false;
+  for (uint32_t* offset : {&item.start, &item.label_at, &item.text_at, &item.body_at, &item.closing_at,
+                           &item.trail_at, &item.end})
+    *offset += start - known.start;
+  if (item.comma_at != 0) item.comma_at += start - known.start;
+  return true;
+}
+
+// A container that had to be read may still turn out to be the one expected. Its memory is then used again,
+// unless an anchor may point into it.
+bool DataTree::borrow_items(DataNode& container, const Level& own) {
+  if (levels_[depth_].ahead.empty() || container.layout != Layout::indented) return false;
+  const DataNode& known = levels_[depth_].ahead.front();
+  if (known.layout != container.layout || !known.same_value(container) ||
+      known.piece(known.body_at, known.closing_at) !=
+          container.piece(container.body_at, container.closing_at) ||
+      container.piece(container.body_at, container.closing_at).find('&') != Bytes::npos)
+    return false;
+  nodes_.resize(own.blocks);
+  if (!nodes_.empty()) nodes_.back().resize(own.filled);
+  container.items = known.items;
+  return true;
 }
 
 void DataTree::set_scalar(DataNode& node, DataNode::Kind kind, Bytes value, uint64_t type) {
@@ -116,6 +174,11 @@ void DataTree::identify(std::vector<DataNode>& members) {
 }
 
 void DataTree::set_items(DataNode& container, std::vector<DataNode>& items) {
+  digest_items(container, items);
+  container.items = keep(items);
+}
+
+void DataTree::digest_items(DataNode& container, std::vector<DataNode>& items) {
   const bool is_map = container.kind == DataNode::Kind::map;
   if (is_map) identify(items);
   // A sum has no order, so a list's items count with their position.
@@ -127,15 +190,11 @@ void DataTree::set_items(DataNode& container, std::vector<DataNode>& items) {
     sum = {sum.low + part.low, sum.high + part.high};
   }
   container.digest = digest_of(sum, static_cast<uint64_t>(container.kind));
-  container.items = keep(items);
 }
 
 std::span<const DataNode> DataTree::keep(std::vector<DataNode>& items) {
   constexpr size_t kWorthMoving = 1024;
-  if (items.size() >= kWorthMoving) {
-    if (nodes_.empty()) nodes_.emplace_back();
-    return nodes_.emplace_front(std::exchange(items, {}));
-  }
+  if (items.size() >= kWorthMoving) return long_runs_.emplace_back(std::exchange(items, {}));
   const auto kept = append_to_blocks<DataNode>(nodes_, items);
   items.clear();
   return kept;

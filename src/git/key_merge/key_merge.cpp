@@ -2,6 +2,7 @@
 
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
+#include "base/limits.hpp"
 #include "base/text.hpp"
 #include "git/key_merge/check.hpp"
 #include "git/key_merge/columns.hpp"
@@ -32,8 +33,10 @@ size_t lists_repeating_an_id(const DataNode& root) {
 // The three versions of a file, read.
 class DataVersions {
  public:
-  void read(Side side, Bytes text, const DataRequest& request) {
+  void read(Side side, Bytes text, DataRequest request) {
+    request.similar = first_;
     files_[side] = &owned_[side].emplace(text, request);
+    if (first_ == nullptr) first_ = files_[side];
   }
   const Trio<const DataFile*>& files() const { return files_; }
   const DataFile& operator[](Side side) const { return *files_[side]; }
@@ -58,6 +61,7 @@ class DataVersions {
  private:
   Trio<std::optional<DataFile>> owned_;
   Trio<const DataFile*> files_{};
+  const DataFile* first_ = nullptr;
 };
 
 class KeyMerger {
@@ -79,8 +83,12 @@ class KeyMerger {
       return merge_other_columns();
     rules_.list_keys = request_.is_json_merge ? std::vector<ListKey>{{"id"}}
                                               : list_keys_for(request_.keys, versions_[kOurs]->header);
-    if (auto text = right_line_merge()) return {std::move(text), true};
-    return merge_values(versions_, versions_);
+    // In a large file the lines take longer than the keys, and seldom give anything else.
+    const bool keys_first = !request_.is_json_merge && texts_[kOurs].size() > kMegabyte;
+    if (auto text = keys_first ? std::nullopt : right_line_merge()) return {std::move(text), true};
+    MergedByKey merged = merge_values(versions_, versions_);
+    auto text = keys_first && !merged.is_clean ? right_line_merge() : std::nullopt;
+    return text ? MergedByKey{std::move(text), true} : merged;
   }
 
   // For a conflict that the merge of values has no markers for.
@@ -91,7 +99,7 @@ class KeyMerger {
   }
 
  private:
-  DataRequest reading() const { return {request_.format, Purpose::merge}; }
+  DataRequest reading() const { return {request_.format, Purpose::merge, {}, versions_.files()[kOurs]}; }
   const char* format_name() const { return data_format_name(request_.format); }
 
   MergedText merge_lines(Bytes base, Bytes ours, Bytes theirs) const {

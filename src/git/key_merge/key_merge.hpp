@@ -28,8 +28,8 @@ struct MergedByKey {
   std::string reason = {};
 };
 
-// An empty base stands for none. Where the lines merge rightly the result is Git's. Unless `options` favor a
-// side, a clash leaves markers around just the lines that it affects.
+// An empty base stands for none. Up to a megabyte, the result is Git's where that is right. Unless `options`
+// favor a side, a clash leaves markers around just the lines that it affects.
 MergedByKey merge_by_key(const Trio<Bytes>& contents, const KeyMergeRequest& request,
                          const MergeOptions& options);
 

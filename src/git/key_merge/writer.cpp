@@ -16,7 +16,7 @@ auto shape_of(const DataNode& node) {
 }
 
 int64_t column_of(const DataNode& container) {
-  const uint32_t first = container.items.front().label_at;
+  const uint32_t first = container.body_at + container.items.front().lead().size();
   return first - static_cast<int64_t>(container.piece(0, first).rfind('\n') + 1);
 }
 

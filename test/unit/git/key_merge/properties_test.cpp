@@ -40,7 +40,8 @@ void expect_disjoint_edits_to_merge(DataFormat format) {
   const bool is_flat = format == DataFormat::csv || format == DataFormat::po;
   size_t conflicts_in_git = 0;
   for (size_t round = 0; round < 90; ++round) {
-    const Entry document = random.container(is_flat ? Entry::Kind::list : Entry::Kind::map, is_flat ? 0 : 2);
+    const Entry document = random.container(is_flat ? Entry::Kind::list : Entry::Kind::map, is_flat ? 0 : 2,
+                                            true, round % 7 == 0 ? 24 : 3);
     // Either all versions are saved alike, or one side saves it in a new way.
     const size_t how = round / 3 % kSavings;
     const size_t changer = random.below(3);

@@ -44,17 +44,19 @@ class RandomDocuments {
   size_t below(size_t bound) { return dice_() % bound; }
 
   // Keys are sorted, and two of each container's stay, so that the merged order is known.
-  Entry container(Entry::Kind kind, int depth, bool may_edit = true) {
+  Entry container(Entry::Kind kind, int depth, bool may_edit = true, size_t fewest = 3) {
     Entry made{"", kind};
-    for (size_t at = 0, count = 3 + below(4); at < count; ++at) {
-      const bool comes_or_goes = may_edit && at != 1 && at != 2 && below(2) == 0;
+    for (size_t at = 0, count = fewest + below(4); at < count; ++at) {
+      // A long container has stretches that nobody touches.
+      const bool is_edited = may_edit && (at < 7 || below(4) == 0);
+      const bool comes_or_goes = is_edited && at != 1 && at != 2 && below(2) == 0;
       const bool nests = kind == Entry::Kind::list || (depth > 0 && below(3) == 0);
       const auto inner = kind == Entry::Kind::map && below(2) == 0 ? Entry::Kind::list : Entry::Kind::map;
-      Entry child = nests ? container(inner, depth - 1, may_edit && !comes_or_goes) : Entry();
-      child.key = "p" + std::to_string(at);
+      Entry child = nests ? container(inner, depth - 1, is_edited && !comes_or_goes) : Entry();
+      child.key = "p" + std::string(1, "0123456789abcdefghijklmnopqrstuvwxyz"[at]);
       for (States<int>* part : {&child.value, &child.comment, &child.remark}) {
         part->fill(part == &child.value || below(3) == 0 ? ++last_ : 0);
-        if (may_edit && !comes_or_goes && below(part == &child.value ? 2 : 6) == 0)
+        if (is_edited && !comes_or_goes && below(part == &child.value ? 2 : 6) == 0)
           (*part)[kMerged] = (*part)[1 + below(2)] = ++last_;
       }
       if (comes_or_goes) {
