@@ -123,7 +123,7 @@ TEST_F(Content, JsonDiffNamesEachChangedValue) {
             (Rows{{"/0/v", "2", "3"}, {"/1", kNull, R"({"id": 3})"}, {"/0", R"({"v": 1, "id": 1})", kNull}}));
   EXPECT_EQ(json_diff("[1, 2, 3]", in_encoding("[1, 9, 2, 3]", "UTF-16")), (Rows{{"/1", kNull, "9"}}));
   EXPECT_EQ(json_diff("[]", "7"), (Rows{{"", "[]", "7"}}));
-  load({{"f.json", "{\n\"a\": 1,\n}"}});
+  load({{"f.json", "{\n\"a\": 1,\n]"}});
   EXPECT_THAT(db.error("SELECT branchly_json_diff('t/r', 'main~', 'main', 'f.json')").message,
               HasSubstr("line 3"));
   load({{"f.json", std::string(100'000, '[')}});

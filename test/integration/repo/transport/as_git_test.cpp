@@ -81,7 +81,8 @@ TEST_F(AsGit, AStrictRepositoryRefusesWhatFsckObjectsDoes) {
 
   oracle.git({"config", "receive.fsckObjects", "true"});
   db.exec("SELECT branchly_alter_repo('acme/site', fsck_objects => true)");
-  EXPECT_EQ(db.row("SELECT * FROM branchly_options('acme/site')"), Row({"fsck_objects", "true"}));
+  EXPECT_EQ(db.column("SELECT name FROM branchly_options('acme/site') WHERE value::boolean"),
+            Row({"fsck_objects"}));
   size_t refused = 0;
   for (const std::string& id : objects) {
     const std::string refspec = concat(id, ":refs/odd/", id.substr(0, 9));

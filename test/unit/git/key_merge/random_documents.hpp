@@ -163,8 +163,8 @@ struct Renderer {
         const bool is_filled =
             (at == 1 || at == 2 || (row == &rows.children[1])) && at < row->children.size();
         const int value = is_filled ? row->children[at].value[state] : 0;
-        text += separator +
-                (value % 3 == 1 ? noted("\"a" + separator + " \"\"", value, "\"\"\"") : noted("", value));
+        text += separator;
+        text += value % 3 == 1 ? noted(concat("\"a", separator, " \"\""), value, "\"\"\"") : noted("", value);
       }
     }
     return text + "\n";
