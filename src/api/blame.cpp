@@ -6,9 +6,12 @@
 #include "api/arguments/requests.hpp"
 #include "api/call/call.hpp"
 #include "git/object/commit.hpp"
+#include "repo/naming/revision.hpp"
 
 namespace branchly::api {
 namespace {
+
+constexpr uint32_t kFirstLines = 100;
 
 // The columns that all lines of one origin share, converted once.
 struct OriginCells {
@@ -34,28 +37,47 @@ struct OriginCells {
   Cell summary;
 };
 
-}  // namespace
-
-BRANCHLY_FUNCTION(branchly_blame, call) {
-  Repository& repo = call.open_repo(Access::read);
-  Rows& rows = call.rows();
-  const BlameRequest request{
-      RepoPath::parse(call.name("path")),
-      call.revision("rev"),
-      {call.count("first_line").value_or(1), call.count("last_line").value_or(UINT32_MAX)},
-      call.text_rules(),
-      call.names("ignore_revs"),
-      call.has("ignore_revs_file") ? std::optional(RepoPath::parse_file(call.name("ignore_revs_file")))
-                                   : std::nullopt};
-  const Mailmap mailmap = requested_mailmap(call, repo);
+// Returns how many there were.
+uint32_t add_blamed_lines(Rows& rows, Repository& repo, const BlameRequest& request, const Mailmap& mailmap) {
   std::unordered_map<const BlameOrigin*, OriginCells> origins;
+  uint32_t count = 0;
   blame_file(repo, request, [&](const BlamedLine& line) {
     const OriginCells& origin =
         origins.try_emplace(&line.origin, repo.graph(), line.origin, mailmap).first->second;
     rows.add({Cell::number(line.number), Cell::prose(line.content), origin.id, origin.name, origin.time,
               origin.path, Cell::number(line.original_number), origin.email, origin.summary});
+    ++count;
   });
-  return {};
+  return count;
+}
+
+}  // namespace
+
+BRANCHLY_FUNCTION(branchly_blame, call) {
+  Repository& repo = call.open_repo(Access::read);
+  BlameRequest request{RepoPath::parse(call.name("path")),
+                       call.revision("rev"),
+                       {call.count("first_line").value_or(1), call.count("last_line").value_or(UINT32_MAX)},
+                       call.text_rules(),
+                       call.names("ignore_revs"),
+                       call.has("ignore_revs_file")
+                           ? std::optional(RepoPath::parse_file(call.name("ignore_revs_file")))
+                           : std::nullopt};
+  // Each range is traced from the start again, so there are two at most: a first screen, and the rest.
+  const uint32_t last = request.range.last;
+  if (call.is_read_on_demand())
+    request.range.last = std::min<uint64_t>(last, uint64_t{request.range.first} + kFirstLines - 1);
+  // A name such as main@{now} must not come to mean another commit in between.
+  const bool is_split = request.range.last < last && request.range.first > 0;
+  const std::string commit = is_split ? resolve_commit(repo, request.revision).hex() : "";
+  return call.rows_by_steps(
+      [&repo, request, last, commit, mailmap = requested_mailmap(call, repo)](Rows& rows) mutable {
+        if (add_blamed_lines(rows, repo, request, mailmap) < kFirstLines || request.range.last == last)
+          return false;
+        request.revision = commit;
+        request.range = {request.range.last + 1, last};
+        return true;
+      });
 }
 
 }  // namespace branchly::api

@@ -32,28 +32,29 @@ HunkOptions hunk_options(Call& call) {
 
 Cell mode_cell(const TreeItem& item) { return item ? Cell::raw(mode_digits(item.mode)) : Cell(); }
 
-void add_diff_rows(Call& call, Repository& repo, const Comparison& trees,
-                   std::span<const FileChange> changes) {
-  Rows& rows = call.rows();
+Result diff_rows(Call& call, Repository& repo, const Comparison& trees, std::vector<FileChange> changes) {
   const bool with_hunks = call.flag("with_hunks", true);
   const bool with_patch = call.flag("with_patch", true);
-  FileDiff diff(repo.objects(), trees.new_tree, hunk_options(call));
-  JsonbWriter json;
-  std::string patch;
-  const auto count = [&](uint32_t lines) { return diff.is_binary() ? Cell() : Cell::number(lines); };
-  for (const FileChange& change : changes) {
-    diff.load(change);
-    if (diff.is_ignored()) continue;
-    patch.clear();
-    if (with_patch) append_patch(patch, diff, PatchStyle::readable);
-    rows.add({Cell::name(change.path), Cell::name_or_null(change.old_path),
-              Cell::raw(status_name(status_of(change))), Cell::id(change.old_item.id),
-              Cell::id(change.new_item.id), count(diff.additions()), count(diff.deletions()),
-              with_hunks ? hunks_cell(diff, json) : Cell(), with_patch ? Cell::prose(patch) : Cell(),
-              mode_cell(change.old_item), mode_cell(change.new_item),
-              change.is_rename() ? Cell::number(similarity_percent(change.similarity)) : Cell(),
-              Cell::boolean(diff.is_binary())});
-  }
+  const auto diff = std::make_shared<FileDiff>(repo.objects(), trees.new_tree, hunk_options(call));
+  const auto json = std::make_shared<JsonbWriter>();
+  return call.rows_by_steps(
+      [=, changes = std::move(changes), next = size_t{0}, patch = std::string()](Rows& rows) mutable {
+        if (next == changes.size()) return false;
+        const FileChange& change = changes[next++];
+        diff->load(change);
+        if (diff->is_ignored()) return true;
+        patch.clear();
+        if (with_patch) append_patch(patch, *diff, PatchStyle::readable);
+        const auto count = [&](uint32_t lines) { return diff->is_binary() ? Cell() : Cell::number(lines); };
+        rows.add({Cell::name(change.path), Cell::name_or_null(change.old_path),
+                  Cell::raw(status_name(status_of(change))), Cell::id(change.old_item.id),
+                  Cell::id(change.new_item.id), count(diff->additions()), count(diff->deletions()),
+                  with_hunks ? hunks_cell(*diff, *json) : Cell(), with_patch ? Cell::prose(patch) : Cell(),
+                  mode_cell(change.old_item), mode_cell(change.new_item),
+                  change.is_rename() ? Cell::number(similarity_percent(change.similarity)) : Cell(),
+                  Cell::boolean(diff->is_binary())});
+        return true;
+      });
 }
 
 }  // namespace
@@ -61,8 +62,7 @@ void add_diff_rows(Call& call, Repository& repo, const Comparison& trees,
 BRANCHLY_FUNCTION(branchly_diff, call) {
   Repository& repo = call.open_repo(Access::read);
   const Comparison trees = compared_trees(call, repo);
-  add_diff_rows(call, repo, trees, compared_files(call, repo, trees));
-  return {};
+  return diff_rows(call, repo, trees, compared_files(call, repo, trees));
 }
 
 BRANCHLY_FUNCTION(branchly_diff_file, call) {
@@ -70,8 +70,7 @@ BRANCHLY_FUNCTION(branchly_diff_file, call) {
   const Comparison trees = compared_trees(call, repo);
   const auto change =
       find_change(repo, trees, RepoPath::parse_file(call.name("path")), call.flag("renames", true));
-  add_diff_rows(call, repo, trees, change ? std::span(&*change, 1) : std::span<const FileChange>());
-  return {};
+  return diff_rows(call, repo, trees, change ? std::vector{*change} : std::vector<FileChange>());
 }
 
 BRANCHLY_FUNCTION(branchly_patch, call) {

@@ -35,20 +35,21 @@ BRANCHLY_FUNCTION(branchly_read_text, call) {
 
 BRANCHLY_FUNCTION(branchly_files, call) {
   Repository& repo = call.open_repo(Access::read);
-  Rows& rows = call.rows();
   const bool with_content = call.flag("with_content");
-  list_files(
-      repo, call.pathspec(), call.revision("rev"), call.flag("recursive"),
-      [&](Bytes path, const TreeItem& item) {
-        const bool is_file = is_blob(item.mode);
-        const SharedBytes content =
-            is_file && with_content ? repo.objects().read(item.id, ObjectType::blob) : SharedBytes();
-        rows.add({Cell::name(path), Cell::raw(type_name(type_for(item.mode))),
-                  Cell::raw(mode_digits(item.mode)), Cell::id(item.id),
-                  is_file ? Cell::number(content ? content.size() : repo.objects().size_of(item.id)) : Cell(),
-                  content ? Cell::raw(content.view()) : Cell()});
-      });
-  return {};
+  return call.rows_by_steps([&repo, with_content,
+                             files = FileList(repo, call.pathspec(), call.revision("rev"),
+                                              call.flag("recursive"))](Rows& rows) mutable {
+    if (!files.next()) return false;
+    const TreeItem& item = files.item();
+    const bool is_file = is_blob(item.mode);
+    const SharedBytes content =
+        is_file && with_content ? repo.objects().read(item.id, ObjectType::blob) : SharedBytes();
+    rows.add({Cell::name(files.path()), Cell::raw(type_name(type_for(item.mode))),
+              Cell::raw(mode_digits(item.mode)), Cell::id(item.id),
+              is_file ? Cell::number(content ? content.size() : repo.objects().size_of(item.id)) : Cell(),
+              content ? Cell::raw(content.view()) : Cell()});
+    return true;
+  });
 }
 
 BRANCHLY_FUNCTION(branchly_changed_files, call) {

@@ -7,15 +7,17 @@ namespace branchly::api {
 
 BRANCHLY_FUNCTION(branchly_grep, call) {
   Repository& repo = call.open_repo(Access::read);
-  Rows& rows = call.rows();
   const pg::Regex pattern = call.pattern("pattern");
-  grep(repo,
-       {call.pathspec(), call.revision("rev"), [&](Bytes file) { return pattern.may_match_a_line_of(file); },
-        [&](Bytes line) { return pattern.matches(line); }, call.count("context").value_or(0)},
-       [&](const GrepLine& found) {
-         rows.add({Cell::name(found.path), Cell::number(found.line), Cell::prose(found.content)});
-       });
-  return {};
+  const auto grep = std::make_shared<Grep>(
+      repo, GrepRequest{call.pathspec(), call.revision("rev"),
+                        [pattern](Bytes file) { return pattern.may_match_a_line_of(file); },
+                        [pattern](Bytes line) { return pattern.matches(line); },
+                        call.count("context").value_or(0)});
+  return call.rows_by_steps([grep](Rows& rows) {
+    return grep->search_next([&](const GrepLine& found) {
+      rows.add({Cell::name(found.path), Cell::number(found.line), Cell::prose(found.content)});
+    });
+  });
 }
 
 }  // namespace branchly::api

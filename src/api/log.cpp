@@ -80,7 +80,6 @@ class CommitRows {
 BRANCHLY_FUNCTION(branchly_log, call) {
   constexpr Instant kSecond = 1'000'000;
   Repository& repo = call.open_repo(Access::read);
-  Rows& rows = call.rows();
   const Instant since = std::max<Instant>(call.time("since").value_or(0), 0);
   const Instant until = call.time("until").value_or(INT64_MAX);
   const LogQuery query{.included = {},
@@ -91,18 +90,18 @@ BRANCHLY_FUNCTION(branchly_log, call) {
                        .follow = call.flag("follow")};
   const uint32_t max_count = call.count("max_count").value_or(UINT32_MAX);
   repo.set_branch_at_hand(call.revision("rev"));
-  const Mailmap mailmap = requested_mailmap(call, repo);
-  CommitRows commits(repo, mailmap);
-  bool is_empty = true;
-  log(repo,
-      {call.revision("rev"), call.optional_text("after"), until < 0 ? 0 : max_count, query,
-       call.flag("all_refs"), line_test(call, "author"), line_test(call, "grep"), &mailmap},
-      [&](CommitRef commit, Bytes cursor) {
-        is_empty = false;
-        commits.make(commit, cursor, [&](pg::Cells row) { rows.add(row); });
-      });
-  if (is_empty) call.warn_if_path_is_pattern();
-  return {};
+  const auto mailmap = std::make_shared<const Mailmap>(requested_mailmap(call, repo));
+  const auto commits = std::make_shared<CommitRows>(repo, *mailmap);
+  const auto log = std::make_shared<Log>(
+      repo,
+      LogRequest{call.revision("rev"), call.optional_text("after"), until < 0 ? 0 : max_count, query,
+                 call.flag("all_refs"), line_test(call, "author"), line_test(call, "grep"), mailmap.get()});
+  return call.rows_by_steps([&call, mailmap, commits, log, is_empty = true](Rows& rows) mutable {
+    const auto commit = log->next();
+    if (commit) commits->make(*commit, log->cursor(), [&](pg::Cells row) { rows.add(row); });
+    if (std::exchange(is_empty, false) && !commit) call.warn_if_path_is_pattern();
+    return commit.has_value();
+  });
 }
 
 BRANCHLY_FUNCTION(branchly_get_commit, call) {

@@ -1,4 +1,5 @@
 // What happens when PostgreSQL loads the library.
+#include "api/call/rows_on_demand.hpp"
 #include "base/interrupt.hpp"
 #include "base/spill.hpp"
 #include "pg/access/planning.hpp"
@@ -18,6 +19,7 @@ void _PG_init() {  // NOLINT(bugprone-reserved-identifier)
   branchly::interrupt_source = {&InterruptPending, [] { branchly::pg::guarded(ProcessInterrupts); }};
   branchly::map_spill_file = [](size_t size) { return branchly::pg::TempFile().map(size); };
   branchly::pg::guard_public_tables();
+  branchly::api::offer_rows_on_demand();
   branchly::pg::define_settings();
   branchly::pg::observe::define_switches();
   MarkGUCPrefixReserved("branchly");

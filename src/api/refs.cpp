@@ -3,11 +3,22 @@
 
 #include "api/call/call.hpp"
 #include "git/object/commit.hpp"
-#include "repo/naming/commit_sets.hpp"
 #include "repo/naming/revision.hpp"
 #include "repo/refs/lineage.hpp"
+#include "repo/refs/ref_pages.hpp"
 
 namespace branchly::api {
+namespace {
+
+template <typename AddRow>
+Result ref_rows(Call& call, Repository& repo, Bytes prefix, AddRow add_row) {
+  const auto pages = std::make_shared<RefPages>(repo, prefix, call.optional_name("contains"));
+  return call.rows_by_steps([pages, add_row](Rows& rows) {
+    return pages->visit_next([&](const Ref& ref) { add_row(rows, ref, *pages); });
+  });
+}
+
+}  // namespace
 
 BRANCHLY_FUNCTION(branchly_branch, call) {
   Repository& repo = call.open_repo(Access::write);
@@ -17,17 +28,15 @@ BRANCHLY_FUNCTION(branchly_branch, call) {
 
 BRANCHLY_FUNCTION(branchly_branches, call) {
   Repository& repo = call.open_repo(Access::read);
-  Rows& rows = call.rows();
-  const std::string head = repo.head_ref();
-  auto lineages = read_lineage(repo, kBranchPrefix);
-  list_refs_containing(repo, kBranchPrefix, call.optional_name("contains"), [&](const Ref& ref) {
-    const Lineage& origin = lineages[ref.name];
-    rows.add({Cell::name(Bytes(ref.name).substr(kBranchPrefix.size())), Cell::id(ref.id),
-              Cell::boolean(ref.name == head), Cell::time(ref.updated_at),
-              Cell::number(repo.objects().measures(ref.id).version), Cell::name_or_null(origin.branch),
-              origin.branch.empty() ? Cell() : Cell::number(origin.version), Cell::time(ref.created_at)});
-  });
-  return {};
+  return ref_rows(
+      call, repo, kBranchPrefix,
+      [&repo, head = repo.head_ref()](Rows& rows, const Ref& ref, RefPages& pages) {
+        const Lineage origin = pages.lineage_of(ref);
+        rows.add({Cell::name(Bytes(ref.name).substr(kBranchPrefix.size())), Cell::id(ref.id),
+                  Cell::boolean(ref.name == head), Cell::time(ref.updated_at),
+                  Cell::number(repo.objects().measures(ref.id).version), Cell::name_or_null(origin.branch),
+                  origin.branch.empty() ? Cell() : Cell::number(origin.version), Cell::time(ref.created_at)});
+      });
 }
 
 BRANCHLY_FUNCTION(branchly_rename_branch, call) {
@@ -51,10 +60,8 @@ BRANCHLY_FUNCTION(branchly_tag, call) {
 
 BRANCHLY_FUNCTION(branchly_tags, call) {
   Repository& repo = call.open_repo(Access::read);
-  Rows& rows = call.rows();
-  auto lineages = read_lineage(repo, kTagPrefix);
-  list_refs_containing(repo, kTagPrefix, call.optional_name("contains"), [&](const Ref& ref) {
-    const Lineage& origin = lineages[ref.name];
+  return ref_rows(call, repo, kTagPrefix, [&repo](Rows& rows, const Ref& ref, RefPages& pages) {
+    const Lineage origin = pages.lineage_of(ref);
     const SharedBytes annotation = ref.peeled ? repo.objects().read(ref.id, ObjectType::tag) : SharedBytes();
     rows.add({Cell::name(Bytes(ref.name).substr(kTagPrefix.size())), Cell::id(ref.id),
               Cell::id(ref.peeled ? ref.peeled : ref.id),
@@ -62,7 +69,6 @@ BRANCHLY_FUNCTION(branchly_tags, call) {
               Cell::name_or_null(origin.branch), origin.version == 0 ? Cell() : Cell::number(origin.version),
               Cell::time(ref.created_at)});
   });
-  return {};
 }
 
 BRANCHLY_FUNCTION(branchly_delete_tag, call) {
@@ -73,10 +79,9 @@ BRANCHLY_FUNCTION(branchly_delete_tag, call) {
 
 BRANCHLY_FUNCTION(branchly_refs, call) {
   Repository& repo = call.open_repo(Access::read);
-  Rows& rows = call.rows();
-  list_refs_containing(repo, call.optional_name("prefix").value_or(""), call.optional_name("contains"),
-                       [&](const Ref& ref) { rows.add({Cell::name(ref.name), Cell::id(ref.id)}); });
-  return {};
+  return ref_rows(
+      call, repo, call.optional_name("prefix").value_or(""),
+      [](Rows& rows, const Ref& ref, RefPages&) { rows.add({Cell::name(ref.name), Cell::id(ref.id)}); });
 }
 
 BRANCHLY_FUNCTION(branchly_update_ref, call) {
@@ -94,12 +99,12 @@ BRANCHLY_FUNCTION(branchly_update_ref, call) {
 
 BRANCHLY_FUNCTION(branchly_reflog, call) {
   Repository& repo = call.open_repo(Access::read);
-  Rows& rows = call.rows();
-  for (const ReflogEntry& entry : read_reflog(repo, call.optional_name("ref"))) {
-    rows.add({Cell::name(entry.ref), Cell::id(entry.old_id), Cell::id(entry.new_id), Cell::raw(entry.action),
-              Cell::raw(entry.actor), Cell::time(entry.at)});
-  }
-  return {};
+  return call.rows_by_steps([pages = ReflogPages(repo, call.optional_name("ref"))](Rows& rows) mutable {
+    return pages.visit_next([&](const ReflogEntry& entry) {
+      rows.add({Cell::name(entry.ref), Cell::id(entry.old_id), Cell::id(entry.new_id),
+                Cell::raw(entry.action), Cell::raw(entry.actor), Cell::time(entry.at)});
+    });
+  });
 }
 
 BRANCHLY_FUNCTION(branchly_ref_metadata, call) {

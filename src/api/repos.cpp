@@ -6,6 +6,7 @@
 #include "pg/server/settings.hpp"
 #include "pg/storage/usage.hpp"
 #include "pg/updates/feed.hpp"
+#include "repo/refs/ref_pages.hpp"
 #include "repo/transport/fork.hpp"
 
 namespace branchly::api {
@@ -34,10 +35,23 @@ void set_switch(const StorageKey& repo, Switch which, bool on) {
 void create(pg::RepoRecord record) {
   pg::require_writable();
   record.created_at = pg::current_instant();
+  record.format_version = std::max(record.format_version, pg::writable_format_version());
   pg::View view(pg::View::Kind::transaction);
   pg::require_tenant_access(view, record.name.tenant, Access::write);
   pg::insert_repo(record);
   require_own_row(record.name);
+}
+
+void add_repo_row(Rows& rows, pg::View& view, const pg::RepoRecord& repo) {
+  pg::PgAdapter storage(view, repo.settings.key);
+  rows.add({Cell::raw(repo.name.full()), repo.description ? Cell::raw(*repo.description) : Cell(),
+            Cell::name(repo.settings.default_branch),
+            repo.settings.format ? Cell::raw(format_name(*repo.settings.format)) : Cell(),
+            Cell::time(repo.created_at),
+            Cell::time(std::max(repo.created_at, pg::loose_tally(view, repo.settings.key).written_at)),
+            Cell::number(storage.usage().bytes()), Cell::boolean(repo.settings.json_merge),
+            Cell::raw(kNameRuleNames[static_cast<size_t>(repo.settings.name_rules)]),
+            Cell::boolean(repo.settings.archived)});
 }
 
 }  // namespace
@@ -106,24 +120,20 @@ BRANCHLY_FUNCTION(branchly_fork, call) {
 }
 
 BRANCHLY_FUNCTION(branchly_repos, call) {
-  Rows& rows = call.rows();
   std::optional<Bytes> tenant = call.optional_text("tenant");
   if (tenant) pg::check_tenant_name(*tenant);
   if (!tenant && !pg::tenant_setting().empty()) tenant = pg::tenant_setting();
-  pg::View view(pg::View::Kind::statement);
-  for (const pg::RepoRecord& repo : pg::list_repos(view, tenant)) {
-    if (!pg::caller_may(view, repo, Access::read)) continue;
-    pg::PgAdapter storage(view, repo.settings.key);
-    rows.add({Cell::raw(repo.name.full()), repo.description ? Cell::raw(*repo.description) : Cell(),
-              Cell::name(repo.settings.default_branch),
-              repo.settings.format ? Cell::raw(format_name(*repo.settings.format)) : Cell(),
-              Cell::time(repo.created_at),
-              Cell::time(std::max(repo.created_at, pg::loose_tally(view, repo.settings.key).written_at)),
-              Cell::number(storage.usage().bytes()), Cell::boolean(repo.settings.json_merge),
-              Cell::raw(kNameRuleNames[static_cast<size_t>(repo.settings.name_rules)]),
-              Cell::boolean(repo.settings.archived)});
-  }
-  return {};
+  const auto view = std::make_shared<pg::View>(pg::View::Kind::statement);
+  return call.rows_by_steps([view, only = std::optional<std::string>(tenant), size = PageSize(),
+                             last = std::optional<pg::RepoName>()](Rows& rows) mutable {
+    const size_t most = size.next();
+    const std::vector<pg::RepoRecord> repos = pg::list_repos(*view, only, last ? &*last : nullptr, most);
+    for (const pg::RepoRecord& repo : repos) {
+      if (pg::caller_may(*view, repo, Access::read)) add_repo_row(rows, *view, repo);
+    }
+    if (!repos.empty()) last = repos.back().name;
+    return repos.size() == most;
+  });
 }
 
 BRANCHLY_FUNCTION(branchly_options, call) {

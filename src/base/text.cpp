@@ -27,6 +27,18 @@ size_t wide_character_length(Bytes bytes) {
   return length;
 }
 
+template <size_t Count>
+bool are_ascii_words(const char* from) {
+  uint64_t seen = 0;
+#pragma GCC unroll 4
+  for (size_t at = 0; at < Count; ++at) {
+    uint64_t word = 0;
+    std::memcpy(&word, from + 8 * at, sizeof word);
+    seen |= word;
+  }
+  return (seen & kHighBits) == 0;
+}
+
 bool needs_escape(char c) {
   const auto byte = static_cast<uint8_t>(c);
   return byte < 0x20 || byte >= 0x7f || c == '"' || c == '\\';
@@ -46,14 +58,9 @@ size_t valid_text_length(Bytes bytes) {
   bytes = bytes.substr(0, bytes.find('\0'));
   size_t at = 0;
   while (at < bytes.size()) {
-    if (at + 8 <= bytes.size()) {
-      uint64_t word = 0;
-      std::memcpy(&word, bytes.data() + at, 8);
-      if ((word & kHighBits) == 0) {
-        at += 8;
-        continue;
-      }
-    }
+    while (at + 32 <= bytes.size() && are_ascii_words<4>(&bytes[at])) at += 32;
+    while (at + 8 <= bytes.size() && are_ascii_words<1>(&bytes[at])) at += 8;
+    if (at == bytes.size()) break;
     const size_t length = byte_at(bytes, at) < 0x80 ? 1 : wide_character_length(bytes.substr(at));
     if (length == 0) break;
     at += length;

@@ -38,10 +38,15 @@ struct LooseInfo {
   Instant stored_at = 0;
   // For a commit: see git/store/tag_anchor.hpp.
   ObjectId tag_anchor = {};
+  // For a tree or a blob that is stored as a delta: the object that it builds on, and how many deltas it
+  // takes to make, this one included.
+  ObjectId base = {};
+  uint32_t depth = 0;
 };
 
 struct LooseObject {
   LooseInfo info;
+  // The delta, if it has a base.
   SharedBytes content;
 };
 
@@ -117,7 +122,8 @@ class StorageAdapter {
   // Undoes whatever `work` wrote if it throws.
   virtual void all_or_nothing(FunctionRef<void()> work) = 0;
 
-  // An object may be stored more than once; list_loose then shows each copy.
+  // An object may be stored more than once; list_loose then shows each copy. The other two give a copy of the
+  // least depth, so that deltas which concurrent writers made against each other form no cycle.
   virtual std::optional<LooseInfo> find_loose(const ObjectId& id) = 0;
   virtual std::optional<LooseObject> read_loose(const ObjectId& id) = 0;
   virtual void write_loose(std::span<const LooseObject> objects) = 0;
@@ -140,8 +146,14 @@ class StorageAdapter {
   // Waits for the ref's other writers, and keeps them out until the transaction ends. A missing ref is
   // not locked: swap_ref settles who creates it.
   virtual std::optional<Ref> lock_ref(Bytes name) = 0;
-  // In byte order of name.
-  virtual void list_refs(Bytes prefix, FunctionRef<void(const Ref&)> visit) = 0;
+  // In byte order of name, from the first that is greater than `after`, while `visit` returns true.
+  virtual void list_refs_after(Bytes prefix, Bytes after, FunctionRef<bool(const Ref&)> visit) = 0;
+  void list_refs(Bytes prefix, FunctionRef<void(const Ref&)> visit) {
+    list_refs_after(prefix, {}, [&](const Ref& ref) {
+      visit(ref);
+      return true;
+    });
+  }
   // Stores `ref` if it now holds `expected`; no id stands for "absent" in both. Returns what it held.
   // Throws `exists` if a new name would make one ref a directory of another.
   virtual ObjectId swap_ref(const Ref& ref, const ObjectId& expected) = 0;
@@ -160,6 +172,7 @@ class StorageAdapter {
 
   // Nothing removes it.
   virtual void set_lineage(Bytes ref, const std::optional<Lineage>& lineage) = 0;
+  virtual std::optional<Lineage> find_lineage(Bytes ref) = 0;
   virtual void list_lineage(Bytes prefix, FunctionRef<void(Bytes ref, const Lineage&)> visit) = 0;
 };
 

@@ -24,7 +24,8 @@ StorageKey MemoryAdapter::new_key() {
 
 Usage MemoryAdapter::usage() {
   Usage usage{.loose_objects = state_.loose.size()};
-  for (const auto& [id, object] : state_.loose) usage.loose_bytes += object.info.size;
+  for (const auto& [id, object] : state_.loose)
+    usage.loose_bytes += object.info.base ? object.content.size() : object.info.size;
   for (const PackInfo& pack : state_.packs) usage.add(pack);
   return usage;
 }
@@ -45,8 +46,10 @@ std::optional<LooseInfo> MemoryAdapter::find_loose(const ObjectId& id) {
 }
 
 std::optional<LooseObject> MemoryAdapter::read_loose(const ObjectId& id) {
-  const auto found = state_.loose.find(id);
-  return found == state_.loose.end() ? std::nullopt : std::optional(found->second);
+  const auto [first, end] = state_.loose.equal_range(id);
+  const auto found = std::min_element(
+      first, end, [](const auto& a, const auto& b) { return a.second.info.depth < b.second.info.depth; });
+  return found == end ? std::nullopt : std::optional(found->second);
 }
 
 void MemoryAdapter::write_loose(std::span<const LooseObject> objects) {
@@ -85,11 +88,9 @@ std::optional<Ref> MemoryAdapter::read_ref(Bytes name) {
   return found == state_.refs.end() ? std::nullopt : std::optional(found->second);
 }
 
-void MemoryAdapter::list_refs(Bytes prefix, FunctionRef<void(const Ref&)> visit) {
-  for (auto at = state_.refs.lower_bound(prefix); at != state_.refs.end() && at->first.starts_with(prefix);
-       ++at) {
-    visit(at->second);
-  }
+void MemoryAdapter::list_refs_after(Bytes prefix, Bytes after, FunctionRef<bool(const Ref&)> visit) {
+  auto at = after < prefix ? state_.refs.lower_bound(prefix) : state_.refs.upper_bound(after);
+  while (at != state_.refs.end() && at->first.starts_with(prefix) && visit(at->second)) ++at;
 }
 
 ObjectId MemoryAdapter::swap_ref(const Ref& ref, const ObjectId& expected) {
@@ -142,6 +143,11 @@ void MemoryAdapter::read_tag_log(Bytes ref, FunctionRef<void(const ReflogEntry&)
 void MemoryAdapter::set_lineage(Bytes ref, const std::optional<Lineage>& lineage) {
   state_.lineage.erase(std::string(ref));
   if (lineage) state_.lineage.emplace(ref, *lineage);
+}
+
+std::optional<Lineage> MemoryAdapter::find_lineage(Bytes ref) {
+  const auto found = state_.lineage.find(std::string(ref));
+  return found != state_.lineage.end() ? std::optional(found->second) : std::nullopt;
 }
 
 void MemoryAdapter::list_lineage(Bytes prefix, FunctionRef<void(Bytes, const Lineage&)> visit) {

@@ -30,7 +30,7 @@ class MemoryAdapter final : public StorageAdapter {
 
   std::optional<Ref> read_ref(Bytes name) override;
   std::optional<Ref> lock_ref(Bytes name) override { return read_ref(name); }
-  void list_refs(Bytes prefix, FunctionRef<void(const Ref&)> visit) override;
+  void list_refs_after(Bytes prefix, Bytes after, FunctionRef<bool(const Ref&)> visit) override;
   ObjectId swap_ref(const Ref& ref, const ObjectId& expected) override;
 
   void append_reflog(const ReflogEntry& entry) override;
@@ -41,6 +41,7 @@ class MemoryAdapter final : public StorageAdapter {
   void read_tag_log(Bytes ref, FunctionRef<void(const ReflogEntry&)> visit) override;
 
   void set_lineage(Bytes ref, const std::optional<Lineage>& lineage) override;
+  std::optional<Lineage> find_lineage(Bytes ref) override;
   void list_lineage(Bytes prefix, FunctionRef<void(Bytes, const Lineage&)> visit) override;
 
  private:

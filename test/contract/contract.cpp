@@ -154,6 +154,36 @@ void loose_copies_are_listed_in_order_and_deleted_together(StorageAdapter& stora
   REQUIRE(storage.usage().loose_objects == 2 && storage.usage().loose_bytes == 4);
 }
 
+void the_shallowest_copy_of_a_delta_is_read(StorageAdapter& storage) {
+  for (const uint32_t depth : {3, 1, 2}) {
+    const LooseInfo info{
+        id_of('a'), ObjectType::tree, 900, {}, kWhen, {}, id_of(static_cast<char>('0' + depth)), depth};
+    storage.write_loose(std::vector{LooseObject{info, SharedBytes(std::string(depth, 'd'))}});
+  }
+  const LooseObject read = storage.read_loose(id_of('a')).value_or(LooseObject{});
+  REQUIRE(read.content && read.content.view() == "d" && storage.usage().loose_bytes == 6);
+  for (const LooseInfo& found : {read.info, storage.find_loose(id_of('a')).value_or(LooseInfo{})})
+    REQUIRE(found.base == id_of('1') && found.depth == 1 && found.type == ObjectType::tree &&
+            found.size == 900 && !found.tag_anchor);
+  storage.delete_loose(std::vector{id_of('a')});
+  REQUIRE(storage.usage().loose_bytes == 0);
+}
+
+void refs_are_listed_from_a_place(StorageAdapter& storage) {
+  for (const char* name : {"refs/a", "refs/b/1", "refs/b/2", "refs/b/3", "refs/c"})
+    swap(storage, name, id_of('1'));
+  const auto two_after = [&](Bytes after) {
+    Names names;
+    storage.list_refs_after("refs/b/", after,
+                            [&](const Ref& ref) { return names.push_back(ref.name), names.size() < 2; });
+    return names;
+  };
+  REQUIRE((two_after("") == Names{"refs/b/1", "refs/b/2"}) && two_after("refs/b/2") == Names{"refs/b/3"});
+  REQUIRE(two_after("refs/b/3").empty());
+  storage.set_lineage("refs/b/1", Lineage{"a", 7, 0});
+  REQUIRE(storage.find_lineage("refs/b/1") && !storage.find_lineage("refs/b"));
+}
+
 void packs_are_readable_early_and_listed_once_added(StorageAdapter& storage) {
   const std::string entries = pattern(300 * kPageSize + 1, 2);
   const PackInfo pack = write_pack(storage, entries);
@@ -302,7 +332,8 @@ std::string check_storage_contract(FunctionRef<void(AdapterUse)> with_adapter) {
   // Coming last, the check for absence also shows that repositories do not see each other's writes.
   for (const auto check :
        {times_and_keys_never_repeat, loose_objects_come_back_whole,
-        loose_copies_are_listed_in_order_and_deleted_together, packs_are_readable_early_and_listed_once_added,
+        loose_copies_are_listed_in_order_and_deleted_together, the_shallowest_copy_of_a_delta_is_read,
+        refs_are_listed_from_a_place, packs_are_readable_early_and_listed_once_added,
         refs_move_only_from_where_they_are_expected, refs_are_listed_in_byte_order,
         no_ref_is_a_directory_of_another, the_reflog_reads_newest_first,
         the_reflog_expires_by_ref_and_time_and_the_tag_log_never, lineage_is_set_replaced_and_removed,

@@ -1,6 +1,7 @@
 #include "api/call/call.hpp"
 
 #include "api/call/observe.hpp"
+#include "api/call/rows_on_demand.hpp"
 #include "api/call/stream.hpp"
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
@@ -114,6 +115,11 @@ void Call::warn_if_path_is_pattern() {
 
 Rows& Call::rows() { return rows_ ? *rows_ : rows_.emplace(info()); }
 
+// What the transaction has written could be rolled back under an open cursor.
+bool Call::is_read_on_demand() const {
+  return is_on_demand(info()) && !pg::View(pg::View::Kind::statement).follows_writes();
+}
+
 Result Call::record(pg::Cells columns) {
   TupleDesc description = pg::guarded([&] {
     TupleDesc found = nullptr;
@@ -136,9 +142,11 @@ Datum Call::run(FunctionCallInfo info, Signatures& signatures, Body body) {
   return pg::enter([&](std::string& repo) {
     Result result;
     const auto start = [&] {
-      Call call(info, signatures, repo);
-      result = body(call);
-      if (pg::observe::current != nullptr && call.session_) note_changed_files(call.session_->repo());
+      auto call = std::make_unique<Call>(info, signatures, repo);
+      result = body(*call);
+      if (call->step_ && call->is_read_on_demand()) return leave_with_scan(info, std::move(call), repo);
+      while (call->add_more_rows()) check_interrupts();
+      if (pg::observe::current != nullptr && call->session_) note_changed_files(call->session_->repo());
     };
     if (is_streaming(info)) {
       result = resume_stream(info);

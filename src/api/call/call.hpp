@@ -64,6 +64,17 @@ class Call : public Arguments {
 
   // For a function that returns a table.
   Rows& rows();
+  // The same, for one whose reader may stop early. Each call of `step` adds some rows or none, and returns
+  // whether there may be more. It may borrow the call and its repository.
+  template <typename Step>
+  Result rows_by_steps(Step step) {
+    rows();
+    step_ = [kept = std::make_shared<Step>(std::move(step))](Rows& rows) { return (*kept)(rows); };
+    return {};
+  }
+  // Whether steps are taken only as rows are read.
+  bool is_read_on_demand() const;
+  bool add_more_rows() { return step_ && step_(*rows_); }
   // For a function that returns one record.
   Result record(pg::Cells columns);
   // For a function that returns SETOF bytea: hands over each chunk as the caller asks for it. The stream
@@ -78,6 +89,7 @@ class Call : public Arguments {
   std::unique_ptr<pg::Session> source_session_;
   std::unique_ptr<pg::Session> session_;
   std::optional<Rows> rows_;
+  std::function<bool(Rows&)> step_;
 };
 
 }  // namespace branchly::api

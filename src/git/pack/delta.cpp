@@ -182,24 +182,52 @@ std::optional<std::string> DeltaEncoder::encode(Bytes target, size_t longest) co
   std::string delta;
   append_varint(delta, base_.size());
   append_varint(delta, target.size());
+  return append_instructions(delta, target, 0, longest) ? std::optional(std::move(delta)) : std::nullopt;
+}
+
+bool DeltaEncoder::append_instructions(std::string& delta, Bytes target, size_t origin,
+                                       size_t longest) const {
   size_t unmatched_from = 0;
   for (size_t at = 0; at + kBlock <= target.size();) {
     check_interrupts();
     Match match = longest_match(target.substr(at));
     if (match.length == 0) {
       // A later match may still reach back over most of a block.
-      if (delta.size() + (++at - unmatched_from) > longest + kBlock) return std::nullopt;
+      if (delta.size() + (++at - unmatched_from) > longest + kBlock) return false;
       continue;
     }
     for (; at > unmatched_from && match.offset > 0 && base_[match.offset - 1] == target[at - 1]; --at) {
       match = {match.offset - 1, match.length + 1};
     }
     append_insert(delta, target.substr(unmatched_from, at - unmatched_from));
-    append_copy(delta, match.offset, match.length);
+    append_copy(delta, origin + match.offset, match.length);
     unmatched_from = at += match.length;
   }
   append_insert(delta, target.substr(unmatched_from));
-  return delta.size() <= longest ? std::optional(std::move(delta)) : std::nullopt;
+  return delta.size() <= longest;
+}
+
+std::optional<std::string> make_delta(Bytes base, Bytes target, size_t longest) {
+  if (base.size() > UINT32_MAX) return std::nullopt;
+  std::string delta;
+  append_varint(delta, base.size());
+  append_varint(delta, target.size());
+  const size_t start = shared_prefix_length(base, target);
+  const size_t most = std::min(base.size(), target.size()) - start;
+  size_t end = 0;
+  for (const size_t step : {size_t{256}, size_t{1}}) {
+    while (end + step <= most &&
+           base.substr(base.size() - end - step, step) == target.substr(target.size() - end - step, step))
+      end += step;
+  }
+  const Bytes changed = target.substr(start, target.size() - start - end);
+  const DeltaEncoder encoder(base.substr(start, base.size() - start - end));
+  append_copy(delta, 0, start);
+  if ((changed.size() > longest && !encoder.resembles(changed)) ||
+      !encoder.append_instructions(delta, changed, start, longest))
+    return std::nullopt;
+  append_copy(delta, base.size() - end, end);
+  return delta;
 }
 
 }  // namespace branchly

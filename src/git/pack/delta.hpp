@@ -20,6 +20,10 @@ SharedBytes apply_delta(Bytes base, Bytes delta);
 // The same for the delta of `size` bytes that is deflated at `offset`. A large one is never held whole.
 SharedBytes apply_deflated_delta(Bytes base, ByteSource& pack, uint64_t offset, uint64_t limit, size_t size);
 
+// For two versions of one file, whose common start and end need no index. Nothing if it would be longer than
+// `longest`.
+std::optional<std::string> make_delta(Bytes base, Bytes target, size_t longest);
+
 // Makes deltas against one base, which must outlive it and be smaller than 4 GB.
 class DeltaEncoder {
  public:
@@ -29,6 +33,10 @@ class DeltaEncoder {
   bool resembles(Bytes target) const;
   // Nothing if the delta would be longer than `longest`.
   std::optional<std::string> encode(Bytes target, size_t longest) const;
+
+  // The instructions alone, for a base that lies at `origin` in a larger one. False if `delta` grows past
+  // `longest`.
+  bool append_instructions(std::string& delta, Bytes target, size_t origin, size_t longest) const;
 
  private:
   struct Match {

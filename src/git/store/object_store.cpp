@@ -13,14 +13,6 @@
 
 namespace branchly {
 
-namespace {
-
-// A dump doubles a row's bytes, and cannot hold a line of 1 GB. Any larger object but a commit gets a pack to
-// itself.
-constexpr Limit kLargestRow{nullptr, "size of a commit in bytes", 256 * kMegabyte};
-
-}  // namespace
-
 ObjectStore::ObjectStore(StorageAdapter& storage, ObjectCache& cache, const StorageKey& repo,
                          ObjectFormat format, const Limits& limits)
     : storage_(storage), cache_(cache), repo_(repo), format_(format), limits_(limits) {}
@@ -97,12 +89,15 @@ ObjectCache::Value ObjectStore::read_loose(const ObjectId& id) {
     return borrowed;
   }
   if (!loose) fail_damaged("object " + id.hex() + " is missing");
-  if (hash_object(format_, loose->info.type, loose->content.view()) != id) {
-    fail_damaged("object " + id.hex() + " does not match its id");
-  }
-  ObjectCache::Value value{
-      {loose->info.type, std::move(loose->content)}, loose->info.measures, loose->info.tag_anchor};
-  cache_.put(ObjectCache::Key::loose(repo_, id), value);
+  return remember(*loose, content_of(*loose));
+}
+
+ObjectCache::Value ObjectStore::remember(const LooseObject& stored, SharedBytes content) {
+  const LooseInfo& info = stored.info;
+  if (hash_object(format_, info.type, content.view()) != info.id)
+    fail_damaged("object " + info.id.hex() + " does not match its id");
+  ObjectCache::Value value{{info.type, std::move(content)}, info.measures, info.tag_anchor};
+  cache_.put(ObjectCache::Key::loose(repo_, info.id), value);
   return value;
 }
 
@@ -170,7 +165,11 @@ ObjectId ObjectStore::stage(ObjectType type, SharedBytes content) {
   LooseInfo info{hash_object(format_, type, content.view()), type, content.size(), {}};
   if (staged_.find(info.id) != nullptr) return info.id;
   if (type == ObjectType::commit) {
-    info.measures = CommitSurveyor(*this).survey(content.view(), [](const Introduced&) {});
+    info.measures = CommitSurveyor(*this).survey(content.view(), [&](const Introduced& added) {
+      Staged* staged = staged_.find(added.item.id);
+      if (staged != nullptr && !staged->replaces && added.previous.mode != FileMode::submodule)
+        staged->replaces = added.previous.id;
+    });
     info.tag_anchor = find_tag_anchor(*this, info.id, content.view());
   }
   staged_bytes_ += sizeof(Staged) + content.size();
@@ -218,7 +217,14 @@ void ObjectStore::write(std::vector<LooseObject> objects) {
     if (object.content.size() > kLargestRow.maximum) write_as_pack(object);
     return object.content.size() > kLargestRow.maximum;
   });
-  storage_.write_loose(objects);
+  std::vector<LooseObject> rows = objects;
+  for (LooseObject& row : rows) {
+    check_interrupts();
+    const Staged* staged = staged_.find(row.info.id);
+    if (auto delta = staged != nullptr ? as_delta(row, staged->replaces) : std::nullopt)
+      row = std::move(*delta);
+  }
+  storage_.write_loose(rows);
   for (const auto& [info, content] : objects)
     cache_.put(ObjectCache::Key::loose(repo_, info.id),
                {{info.type, content}, info.measures, info.tag_anchor});

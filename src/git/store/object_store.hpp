@@ -12,6 +12,10 @@ namespace branchly {
 
 class StoredPack;
 
+// A dump doubles a row's bytes, and cannot hold a line of 1 GB. Any larger object but a commit gets a pack to
+// itself.
+inline constexpr Limit kLargestRow{nullptr, "size of a commit in bytes", 256 * kMegabyte};
+
 // An object's place: `rank` counts the entries of the pack before it.
 struct PackLocation {
   StoredPack* pack = nullptr;
@@ -100,16 +104,25 @@ class ObjectStore {
   // Stores them whether or not storage has them.
   void write(std::vector<LooseObject> objects);
 
+  // Whether a new version of a tree or a file may be stored as a delta, which takes format version 2.
+  void set_stores_deltas(bool stores) { stores_deltas_ = stores; }
+  // What a loose copy stands for, not yet held against its id. Throws `damaged`.
+  SharedBytes content_of(const LooseObject& stored);
+
  private:
   struct Staged {
     LooseObject object;
     bool stored = false;
+    // What a staged commit's first parent has at the same path.
+    ObjectId replaces = {};
   };
 
   void write_as_pack(const LooseObject& object);
   std::optional<ObjectType> stored_type(const ObjectId& id);
   std::pair<CommitMeasures, ObjectId> facts(const ObjectId& commit);
   ObjectCache::Value read_loose(const ObjectId& id);
+  ObjectCache::Value remember(const LooseObject& stored, SharedBytes content);
+  std::optional<LooseObject> as_delta(const LooseObject& object, ObjectId base);
 
   StorageAdapter& storage_;
   ObjectCache& cache_;
@@ -123,6 +136,7 @@ class ObjectStore {
   std::vector<StoredPack*> packs_;
   bool packs_listed_ = false;
   bool is_strict_ = false;
+  bool stores_deltas_ = false;
 };
 
 }  // namespace branchly

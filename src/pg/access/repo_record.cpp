@@ -72,6 +72,8 @@ bool with_locked_row(View& view, const StorageKey& key, RowLock mode, FunctionRe
 
 }  // namespace
 
+int writable_format_version() { return Table::exists("options") ? kFormatVersion : 1; }
+
 std::optional<RepoRecord> find_repo(View& view, const RepoName& name) {
   Table table("repos", Table::Use::read);
   Scan row(table, view.snapshot(), {Cell::raw(name.tenant), Cell::raw(name.name)}, {.index = kByName});
@@ -89,12 +91,21 @@ std::string scope_name(View& view, const GrantScope& scope) {
   return repo ? repo->name.full() : std::string(scope.tenant);
 }
 
-std::vector<RepoRecord> list_repos(View& view, std::optional<Bytes> tenant) {
+std::vector<RepoRecord> list_repos(View& view, std::optional<Bytes> tenant, const RepoName* after,
+                                   size_t most) {
   std::vector<RepoRecord> repos;
   Table table("repos", Table::Use::read);
+  const auto collect = [&](Cells equal, const Cell& from, const Cell& to) {
+    for (Scan row(table, view.snapshot(), equal, {.index = kByName, .from = from, .to = to});
+         repos.size() < most && row.next();)
+      repos.push_back(record_from(row));
+  };
+  // No name holds that byte, so this is the first that could follow.
+  const auto successor = [](Bytes name) { return concat(name, "\x01"); };
   const Cell bound = tenant ? Cell::raw(*tenant) : Cell();
-  for (Scan row(table, view.snapshot(), {}, {.index = kByName, .from = bound, .to = bound}); row.next();)
-    repos.push_back(record_from(row));
+  if (after == nullptr) collect({}, bound, bound);
+  if (after != nullptr) collect({Cell::raw(after->tenant)}, Cell::raw(successor(after->name)), {});
+  if (after != nullptr && !tenant) collect({}, Cell::raw(successor(after->tenant)), {});
   return repos;
 }
 
@@ -127,6 +138,7 @@ void update_repo(View& view, const StorageKey& key, FunctionRef<void(RepoRecord&
                   {kDescription, description_cell(repo)},
                   {kDefaultBranch, Cell::raw(repo.settings.default_branch)},
                   {kObjectFormat, format_cell(repo)},
+                  {kVersionOfFormat, Cell::number(repo.format_version)},
                   {kJsonMerge, Cell::boolean(repo.settings.json_merge)},
                   {kRefNames, name_rules_cell(repo)},
                   {kArchived, Cell::boolean(repo.settings.archived)}});

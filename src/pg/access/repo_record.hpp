@@ -8,7 +8,10 @@
 namespace branchly::pg {
 
 // Of the stored data. A repository with a later one is refused.
-inline constexpr int kFormatVersion = 1;
+// Version 2 may hold loose deltas.
+inline constexpr int kFormatVersion = 2;
+// Until ALTER EXTENSION, repositories stay readable by the library before this one.
+int writable_format_version();
 
 struct RepoRecord {
   GrantScope scope() const { return {name.tenant, settings.key}; }
@@ -18,7 +21,7 @@ struct RepoRecord {
   // In the database's encoding.
   std::optional<std::string> description = {};
   Instant created_at = 0;
-  int format_version = kFormatVersion;
+  int format_version = 1;
 };
 
 std::optional<RepoRecord> find_repo(View& view, const RepoName& name);
@@ -26,7 +29,9 @@ std::optional<RepoRecord> find_repo(View& view, const StorageKey& key);
 // "tenant" or "tenant/name".
 std::string scope_name(View& view, const GrantScope& scope);
 // By name, within one tenant or all.
-std::vector<RepoRecord> list_repos(View& view, std::optional<Bytes> tenant);
+// In order of name: at most `most`, from the first after `after`.
+std::vector<RepoRecord> list_repos(View& view, std::optional<Bytes> tenant, const RepoName* after = nullptr,
+                                   size_t most = SIZE_MAX);
 
 // Locks the row until the transaction ends, moves the view on past whoever it waited for, and returns the
 // row as they left it. Nothing if the repository is gone.

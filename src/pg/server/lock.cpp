@@ -8,6 +8,17 @@ extern "C" {
 }
 
 namespace branchly::pg {
+namespace {
+
+LOCKTAG lock_tag(const StorageKey& key, BriefLock::Purpose purpose) {
+  constexpr uint16_t kKeySpace = 0x4200;
+  LOCKTAG tag;
+  SET_LOCKTAG_ADVISORY(tag, MyDatabaseId, load_u32(key.data()), load_u32(key.data() + 4),
+                       kKeySpace + static_cast<uint16_t>(purpose));
+  return tag;
+}
+
+}  // namespace
 
 BriefLock::BriefLock(const StorageKey& repo, Purpose purpose, LOCKMODE mode) : mode_(mode) {
   acquire(repo, purpose);
@@ -16,11 +27,16 @@ BriefLock::BriefLock(const StorageKey& repo, Purpose purpose, LOCKMODE mode) : m
 BriefLock::BriefLock(Purpose purpose, const StorageKey& repo) : for_session_(true) { acquire(repo, purpose); }
 
 void BriefLock::acquire(const StorageKey& repo, Purpose purpose) {
-  constexpr uint16_t kKeySpace = 0x4200;
-  SET_LOCKTAG_ADVISORY(tag_, MyDatabaseId, load_u32(repo.data()), load_u32(repo.data() + 4),
-                       kKeySpace + static_cast<uint16_t>(purpose));
+  tag_ = lock_tag(repo, purpose);
   held_ =
       guarded([&] { return LockAcquire(&tag_, mode_, for_session_, for_session_); }) != LOCKACQUIRE_NOT_AVAIL;
+}
+
+bool BriefLock::is_taken(Purpose purpose) {
+  const LOCKTAG tag = lock_tag({}, purpose);
+  int holders = 0;
+  guarded([&] { pfree(GetLockConflicts(&tag, ShareLock, &holders)); });
+  return holders > 0;
 }
 
 BriefLock::~BriefLock() {

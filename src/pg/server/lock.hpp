@@ -9,8 +9,8 @@ extern "C" {
 
 namespace branchly::pg {
 
-// An advisory lock in a key space that SQL's own advisory locks cannot name. None is held to the end of a
-// transaction, so one that touches many repositories cannot fill the lock table.
+// An advisory lock in a key space that SQL's own advisory locks cannot name. A transaction keeps at most one
+// to its end, so one that touches many repositories cannot fill the lock table.
 class BriefLock {
  public:
   enum class Purpose : uint8_t {
@@ -21,6 +21,8 @@ class BriefLock {
     maintenance_seat,
     maintenance_queue,
     awaiting_prepared,
+    // Writers of one ref wait here in order, and keep it.
+    ref_queue,
   };
 
   BriefLock(const StorageKey& repo, Purpose purpose, LOCKMODE mode = ExclusiveLock);
@@ -31,6 +33,10 @@ class BriefLock {
   ~BriefLock();
 
   bool is_held() const { return held_; }
+  // By another process.
+  static bool is_taken(Purpose purpose);
+  // Leaves it to the end of the transaction, or of the savepoint if that is rolled back.
+  void keep() { held_ = false; }
 
  private:
   void acquire(const StorageKey& repo, Purpose purpose);

@@ -1,6 +1,8 @@
 #include "pg/server/regex.hpp"
 
 #include "base/interrupt.hpp"
+#include "base/text.hpp"
+#include "git/match/required_literals.hpp"
 #include "pg/server/cell.hpp"
 #include "pg/server/encoding.hpp"
 
@@ -36,16 +38,22 @@ Regex::Regex(Bytes source, Options options)
     : flags_((options.is_fixed ? REG_QUOTE : REG_ADVANCED) | (options.ignore_case ? REG_ICASE : 0)) {
   kLongestPattern.check(source.size());
   source_ = reinterpret_cast<text*>(DatumGetPointer(Cell::raw(source).datum()));
-  if (options.is_fixed && !options.ignore_case && is_server_text(source)) plain_ = source;
+  is_plain_ = options.is_fixed && !source.empty() &&
+              (options.ignore_case ? is_ascii(source) : is_server_text(source));
   // With these, a line on its own can match where the same line within its file does not.
   for (const Bytes context : {"\\A", "\\Z", "(?", "***"})
     is_line_local_ &= options.is_fixed || source.find(context) == Bytes::npos;
-  if (plain_.empty()) {
+  if (!is_plain_) {
     parse_guarded([&] {
       RE_compile_and_execute(source_, const_cast<char*>(""), 0, flags_, DEFAULT_COLLATION_OID, 0, nullptr);
     });
   }
-  if (!options.is_fixed) warn_of_backspace(source);
+  if (is_plain_) literals_.emplace_back(source, options.ignore_case);
+  if (options.is_fixed) return;
+  warn_of_backspace(source);
+  for (const std::string& literal : required_literals(source))
+    literals_.emplace_back(literal, options.ignore_case);
+  is_plain_ = literals_.size() == 1 && literals_.front().size() == source.size();
 }
 
 bool Regex::matches(Bytes text) const { return search(text.substr(0, kLongestSearchedLine), flags_); }
@@ -59,17 +67,28 @@ bool Regex::matches_a_line_of(Bytes text) const {
 }
 
 bool Regex::may_match_a_line_of(Bytes text) const {
-  return !is_line_local_ || text.size() > kLargestSearchedWhole ||
-         search(text, flags_ | ((flags_ & REG_QUOTE) != 0 ? 0 : REG_NEWLINE));
+  // A short literal is on too many lines to spare the expression many.
+  const bool is_telling = !literals_.empty() && std::ranges::all_of(literals_, [](const LiteralSearch& each) {
+    return each.size() >= 3;
+  });
+  // A line is matched without its CR too.
+  const bool goes_by_lines =
+      is_telling || !is_line_local_ || text.size() > kLargestSearchedWhole || text.find('\r') != Bytes::npos;
+  if (goes_by_lines) return literals_.empty() || search(text, std::nullopt);
+  return search(text, flags_ | ((flags_ & REG_QUOTE) != 0 ? 0 : REG_NEWLINE));
 }
 
-bool Regex::search(Bytes text, int flags) const {
+// Without flags it looks only for the literals.
+bool Regex::search(Bytes text, std::optional<int> flags) const {
   std::string shown;
   if (!is_server_text(text)) text = shown = prose_for_server(text);
-  if (!plain_.empty()) return memmem(text.data(), text.size(), plain_.data(), plain_.size()) != nullptr;
+  if (!literals_.empty() &&
+      std::ranges::none_of(literals_, [&](const LiteralSearch& each) { return each.occurs_in(text); }))
+    return false;
+  if (is_plain_ || !flags) return true;
   return guarded([&] {
     return RE_compile_and_execute(source_, const_cast<char*>(text.data()), static_cast<int>(text.size()),
-                                  flags, DEFAULT_COLLATION_OID, 0, nullptr);
+                                  *flags, DEFAULT_COLLATION_OID, 0, nullptr);
   });
 }
 

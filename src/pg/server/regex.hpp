@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/literal_search.hpp"
 #include "pg/server/boundary.hpp"
 
 namespace branchly::pg {
@@ -23,13 +24,15 @@ class Regex {
   bool may_match_a_line_of(Bytes text) const;
 
  private:
-  bool search(Bytes text, int flags) const;
+  bool search(Bytes text, std::optional<int> flags) const;
 
   text* source_;
   int flags_;
   bool is_line_local_ = true;
-  // Not empty if a search for these bytes gives the same answer.
-  std::string plain_;
+  // Unless it is empty, a match holds one of these.
+  std::vector<LiteralSearch> literals_;
+  // To hold the one literal is to match.
+  bool is_plain_ = false;
 };
 
 }  // namespace branchly::pg

@@ -53,6 +53,9 @@ void define_gc_settings() {
   };
   define("branchly.auto_gc_threshold",
          "The number of loose objects past which a repository needs maintenance.", gc_settings.threshold, 0);
+  define("branchly.auto_gc_idle",
+         "How long a repository under the threshold must rest before it is maintained; 0 for never.",
+         gc_settings.idle, GUC_UNIT_S);
   define("branchly.prune_after", "How long content that no ref reaches is kept.", gc_settings.prune_after,
          GUC_UNIT_S);
   define("branchly.change_retention", "How long the change feed keeps a change.", feed_settings.retention,

@@ -24,6 +24,7 @@ struct GcSettings {
   // Seconds.
   int prune_after = 14 * 86400;
   int reflog_retention = 90 * 86400;
+  int idle = 60;
 };
 
 inline GcSettings gc_settings;

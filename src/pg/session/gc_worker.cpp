@@ -4,6 +4,7 @@
 #include "pg/server/lock.hpp"
 #include "pg/server/settings.hpp"
 #include "pg/session/session.hpp"
+#include "pg/storage/usage.hpp"
 #include "pg/updates/auto_gc.hpp"
 
 extern "C" {
@@ -58,7 +59,15 @@ void in_transaction(FunctionRef<void()> work) {
   });
 }
 
-bool repo_is_overdue(View& view, const StorageKey& repo) { return is_overdue(PgAdapter(view, repo).usage()); }
+enum class Need : uint8_t { none, once_idle, now };
+
+Need need_of(View& view, const StorageKey& repo) {
+  const Usage usage = PgAdapter(view, repo).usage();
+  if (is_overdue(usage)) return Need::now;
+  if (!is_untidy(usage) || !gc_settings.automatic) return Need::none;
+  const Instant rested = current_instant() - loose_tally(view, repo).written_at;
+  return rested >= Instant{gc_settings.idle} * 1'000'000 ? Need::now : Need::once_idle;
+}
 
 // A failure gets a line in the log. One repository's trouble must not stop the others' turns.
 Outcome try_collect(const StorageKey& repo, bool prune) {
@@ -69,7 +78,7 @@ Outcome try_collect(const StorageKey& repo, bool prune) {
     with_savepoint([&] {
       View view(View::Kind::latest);
       const auto record = find_repo(view, repo);
-      if (!record || !repo_is_overdue(view, repo)) return;
+      if (!record || need_of(view, repo) != Need::now) return;
       name = record->name.full();
       guarded([&] { pgstat_report_activity(STATE_RUNNING, name.c_str()); });
       guarded([] {
@@ -77,7 +86,9 @@ Outcome try_collect(const StorageKey& repo, bool prune) {
                           false);
       });
       Session session(*record, kPatience);
-      collect_garbage(session.repo(), gc_request(prune ? std::nullopt : std::optional<Instant>(INT64_MIN)));
+      GcRequest request = gc_request(prune ? std::nullopt : std::optional<Instant>(INT64_MIN));
+      request.spares_little_garbage = true;
+      collect_garbage(session.repo(), request);
     });
     return Outcome::done;
   } catch (const std::exception& error) {
@@ -90,15 +101,17 @@ Outcome try_collect(const StorageKey& repo, bool prune) {
   return outcome;
 }
 
-// False if an open transaction kept it from some repository.
-bool maintain_once(const StorageKey& wanted) {
+// False if an open transaction kept it from some repository. `must_come_back` is set if one is not idle yet.
+bool maintain_once(const StorageKey& wanted, bool& must_come_back) {
   std::vector<StorageKey> repos;
   in_transaction([&] {
     if (!OidIsValid(guarded([] { return get_extension_oid("branchly", true); }))) return;
     if (wanted != StorageKey()) return repos.push_back(wanted);
     View view(View::Kind::latest);
     for (const RepoRecord& repo : list_repos(view, std::nullopt)) {
-      if (repo_is_overdue(view, repo.settings.key)) repos.push_back(repo.settings.key);
+      const Need need = need_of(view, repo.settings.key);
+      if (need == Need::now) repos.push_back(repo.settings.key);
+      must_come_back |= need == Need::once_idle;
     }
   });
   bool is_done = true;
@@ -123,13 +136,17 @@ bool await_prepared(const WorkerOrder& order) {
   return turn.is_held();
 }
 
-void maintain(const WorkerOrder& order) {
+void maintain(const WorkerOrder& order, bool& must_come_back) {
   if (order.prepared != 0 && !await_prepared(order)) return;
-  if (const BriefLock seat(BriefLock::Purpose::maintenance_seat); seat.is_held() && maintain_once(order.repo))
-    return;
+  if (!order.comes_back) {
+    const BriefLock seat(BriefLock::Purpose::maintenance_seat);
+    if (seat.is_held() && maintain_once(order.repo, must_come_back)) return;
+  }
+  const int first_pause =
+      order.comes_back ? std::min(gc_settings.idle, kLongestPauseMilliseconds / 500) * 500 : 0;
   // Whoever is in the queue stands in for all that were turned away meanwhile, or have a repository to come
   // back to.
-  for (int pause = 0;; pause = std::clamp(2 * pause, 1000, kLongestPauseMilliseconds)) {
+  for (int pause = first_pause;; pause = std::clamp(2 * pause, 1000, kLongestPauseMilliseconds)) {
     std::optional<BriefLock> queue(std::in_place, BriefLock::Purpose::maintenance_queue);
     if (!queue->is_held()) return;
     for (int waited = 0; waited < pause; waited += kWatchEveryMilliseconds)
@@ -137,7 +154,7 @@ void maintain(const WorkerOrder& order) {
     std::optional<BriefLock> seat;
     while (!seat.emplace(BriefLock::Purpose::maintenance_seat).is_held()) pause_for(kWatchEveryMilliseconds);
     queue.reset();
-    if (maintain_once({})) return;
+    if (maintain_once({}, must_come_back)) return;
   }
 }
 
@@ -158,7 +175,10 @@ extern "C" PGDLLEXPORT void branchly_gc_worker(Datum database) {
   enter([](std::string& /*repo*/) {
     WorkerOrder order;
     std::memcpy(&order, MyBgworkerEntry->bgw_extra, sizeof order);
-    maintain(order);
+    bool must_come_back = false;
+    maintain(order, must_come_back);
+    // A new process, so that it goes by the database's settings as they are by then.
+    if (must_come_back) start_worker({.repo = {}, .comes_back = true});
     return Datum{0};
   });
 }

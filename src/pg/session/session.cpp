@@ -81,7 +81,9 @@ RepoRecord open_record(View& view, RepoRecord found, Intent& intent) {
 Session::Session(const RepoName& name, Access access, Intent intent)
     : intent_(intent),
       view_(view_for(intent)),
-      record_(open_record(view_, find_permitted_repo(view_, name, access), intent_)) {}
+      record_(open_record(view_, find_permitted_repo(view_, name, access), intent_)) {
+  repo_.objects().set_stores_deltas(record_.format_version >= 2);
+}
 
 Session::Session(const RepoRecord& record, Instant patience)
     : patience_(patience),
@@ -152,7 +154,7 @@ void Session::publish(const ReflogEntry& entry) { publish_change(view_, record_.
 
 void Session::check_quota(const Usage& usage) {
   check_quotas(view_, record_.scope(), usage.bytes());
-  if (is_overdue(usage)) schedule_gc(record_.settings.key);
+  schedule_gc(record_.settings.key, usage);
 }
 
 std::vector<ObjectId> Session::held_commits() { return list_holds(view_, record_.settings.key); }
@@ -163,6 +165,9 @@ void Session::begin_maintenance() {
   require_outside_hook();
   view_.see_latest();
   lock_repo(view_, record_.settings.key, RowLock::update);
+  // A writer could not do this without making all others wait for it.
+  if (const int version = writable_format_version(); record_.format_version < version)
+    update_repo(view_, record_.settings.key, [&](RepoRecord& row) { row.format_version = version; });
   expire_deleted_repos(current_instant());
   expire_changes(view_, record_.settings.key,
                  current_instant() - Instant{feed_settings.retention} * 1'000'000);

@@ -40,7 +40,7 @@ class PgAdapter final : public StorageAdapter {
 
   std::optional<Ref> read_ref(Bytes name) override;
   std::optional<Ref> lock_ref(Bytes name) override;
-  void list_refs(Bytes prefix, FunctionRef<void(const Ref&)> visit) override;
+  void list_refs_after(Bytes prefix, Bytes after, FunctionRef<bool(const Ref&)> visit) override;
   ObjectId swap_ref(const Ref& ref, const ObjectId& expected) override;
 
   void append_reflog(const ReflogEntry& entry) override;
@@ -51,6 +51,7 @@ class PgAdapter final : public StorageAdapter {
   void read_tag_log(Bytes ref, FunctionRef<void(const ReflogEntry&)> visit) override;
 
   void set_lineage(Bytes ref, const std::optional<Lineage>& lineage) override;
+  std::optional<Lineage> find_lineage(Bytes ref) override;
   void list_lineage(Bytes prefix, FunctionRef<void(Bytes, const Lineage&)> visit) override;
 
  private:
@@ -59,7 +60,7 @@ class PgAdapter final : public StorageAdapter {
   // newer one.
   View& content() { return newer_ && view_.follows_writes() ? *newer_ : view_; }
   View& view_of_ref(Bytes name);
-  void list_refs_in(View& view, Bytes prefix, FunctionRef<void(const Ref&)> visit);
+  void list_refs_in(View& view, Bytes prefix, Bytes after, FunctionRef<bool(const Ref&)> visit);
   // Two repositories that remove shared packs must lock them in one order, so each locks all of its own
   // first.
   void lock_packs();

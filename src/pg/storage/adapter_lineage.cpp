@@ -8,6 +8,11 @@ namespace {
 
 enum LineageColumn : uint8_t { kOriginVersion = 1, kOriginTreeSize, kLineageRef, kOriginBranch };
 
+Lineage lineage_from(Scan& row) {
+  return {std::string(row.bytes(kOriginBranch)), static_cast<uint32_t>(row.int4(kOriginVersion)),
+          static_cast<uint32_t>(row.int4(kOriginTreeSize))};
+}
+
 }  // namespace
 
 void PgAdapter::set_lineage(Bytes ref, const std::optional<Lineage>& lineage) {
@@ -20,14 +25,19 @@ void PgAdapter::set_lineage(Bytes ref, const std::optional<Lineage>& lineage) {
                Cell::raw(ref), Cell::raw(lineage->branch)});
 }
 
+std::optional<Lineage> PgAdapter::find_lineage(Bytes ref) {
+  const observe::Step step(observe::Storage::list_lineage);
+  Table table("lineage", Table::Use::read);
+  Scan row(table, view_.snapshot(), {Cell::key(repo_), Cell::raw(ref)}, {.untracked = true});
+  return row.next() ? std::optional(lineage_from(row)) : std::nullopt;
+}
+
 void PgAdapter::list_lineage(Bytes prefix, FunctionRef<void(Bytes, const Lineage&)> visit) {
   const observe::Step step(observe::Storage::list_lineage);
   Table table("lineage", Table::Use::read);
   Scan row(table, view_.snapshot(), {Cell::key(repo_)}, {.from = Cell::raw(prefix), .untracked = true});
   while (row.next() && row.bytes(kLineageRef).starts_with(prefix)) {
-    visit(row.bytes(kLineageRef),
-          {std::string(row.bytes(kOriginBranch)), static_cast<uint32_t>(row.int4(kOriginVersion)),
-           static_cast<uint32_t>(row.int4(kOriginTreeSize))});
+    visit(row.bytes(kLineageRef), lineage_from(row));
   }
 }
 

@@ -23,17 +23,34 @@ enum ObjectColumn : uint8_t {
   kContent
 };
 
-bool has_valid_type(Scan& row) { return row.int2(kType) >= 1 && row.int2(kType) <= 4; }
+// Added to the type of a delta. Such a row has its depth and its base where a commit has its version and
+// anchor.
+constexpr int16_t kDeltaMark = 16;
+
+bool is_delta(Scan& row) { return row.int2(kType) >= kDeltaMark; }
+int type_number(Scan& row) { return row.int2(kType) - (is_delta(row) ? kDeltaMark : 0); }
+bool has_valid_type(Scan& row) { return type_number(row) >= 1 && type_number(row) <= 4; }
+int64_t stored_size(Scan& row) {
+  return is_delta(row) ? static_cast<int64_t>(row.bytes(kContent).size()) : row.int8(kSize);
+}
 
 // A row of no valid type is listed as a blob, so that the list goes on. Looking it up reports the damage.
 LooseInfo listed_info(Scan& row) {
-  return {row.id(kOid),
-          has_valid_type(row) ? static_cast<ObjectType>(row.int2(kType)) : ObjectType::blob,
-          static_cast<uint64_t>(row.int8(kSize)),
-          {static_cast<uint64_t>(row.int8(kGeneration)), static_cast<uint32_t>(row.int4(kVersion)),
-           static_cast<uint32_t>(row.int4(kPaths))},
-          row.time(kStoredAt),
-          row.id(kTagAnchor)};
+  LooseInfo info{row.id(kOid),
+                 has_valid_type(row) ? static_cast<ObjectType>(type_number(row)) : ObjectType::blob,
+                 static_cast<uint64_t>(row.int8(kSize)),
+                 {},
+                 row.time(kStoredAt)};
+  const auto version = static_cast<uint32_t>(row.int4(kVersion));
+  if (is_delta(row)) {
+    info.base = row.id(kTagAnchor);
+    info.depth = version;
+  } else {
+    info.measures = {static_cast<uint64_t>(row.int8(kGeneration)), version,
+                     static_cast<uint32_t>(row.int4(kPaths))};
+    info.tag_anchor = row.id(kTagAnchor);
+  }
+  return info;
 }
 
 LooseInfo loose_info(Scan& row) {
@@ -42,22 +59,33 @@ LooseInfo loose_info(Scan& row) {
   fail_damaged("object " + row.id(kOid).hex() + " has no valid type");
 }
 
+std::optional<LooseObject> shallowest_copy(Scan& row, bool with_content) {
+  std::optional<LooseObject> best;
+  while ((!best || best->info.depth > 0) && row.next()) {
+    const LooseInfo info = loose_info(row);
+    if (!best || info.depth < best->info.depth)
+      best = {info, with_content ? SharedBytes(row.bytes(kContent)) : SharedBytes()};
+  }
+  return best;
+}
+
 }  // namespace
 
 std::optional<LooseInfo> PgAdapter::find_loose(const ObjectId& id) {
   const observe::Step step(observe::Storage::find_loose);
   Table table("objects", Table::Use::read);
   Scan row(table, content().snapshot(), {Cell::key(repo_), Cell::raw(id.raw())}, {.untracked = true});
-  return row.next() ? std::optional(loose_info(row)) : std::nullopt;
+  const auto copy = shallowest_copy(row, false);
+  return copy ? std::optional(copy->info) : std::nullopt;
 }
 
 std::optional<LooseObject> PgAdapter::read_loose(const ObjectId& id) {
   const observe::Step step(observe::Storage::read_loose);
   Table table("objects", Table::Use::read);
   Scan row(table, content().snapshot(), {Cell::key(repo_), Cell::raw(id.raw())}, {.untracked = true});
-  if (!row.next()) return std::nullopt;
-  observe::count(observe::kCacheMisses);
-  return LooseObject{loose_info(row), SharedBytes(row.bytes(kContent))};
+  auto copy = shallowest_copy(row, true);
+  if (copy) observe::count(observe::kCacheMisses);
+  return copy;
 }
 
 void PgAdapter::write_loose(std::span<const LooseObject> objects) {
@@ -69,12 +97,14 @@ void PgAdapter::write_loose(std::span<const LooseObject> objects) {
     const auto measure = [type = info.type](uint64_t value) {
       return type == ObjectType::commit ? Cell::number(value) : Cell();
     };
-    table.insert({Cell::key(repo_), Cell::number(writer), Cell::time(info.stored_at), Cell::number(info.size),
-                  measure(info.measures.generation), measure(info.measures.version),
-                  measure(info.measures.paths), Cell::number(info.type), Cell::raw(info.id.raw()),
-                  Cell::raw_or_null(info.tag_anchor.raw()), Cell::raw(content.view())});
+    table.insert(
+        {Cell::key(repo_), Cell::number(writer), Cell::time(info.stored_at), Cell::number(info.size),
+         measure(info.measures.generation),
+         info.base ? Cell::number(info.depth) : measure(info.measures.version), measure(info.measures.paths),
+         Cell::number(static_cast<int>(info.type) + (info.base ? kDeltaMark : 0)), Cell::raw(info.id.raw()),
+         Cell::raw_or_null((info.base ? info.base : info.tag_anchor).raw()), Cell::raw(content.view())});
     observe::note_stored(info.type, info.size);
-    note_write(repo_, 1, static_cast<int64_t>(info.size));
+    note_write(repo_, 1, static_cast<int64_t>(info.base ? content.size() : info.size));
   }
 }
 
@@ -92,7 +122,8 @@ void PgAdapter::delete_loose(std::span<const ObjectId> ids) {
     Table table("objects", Table::Use::write);
     for (Scan row(table, content().snapshot(), {Cell::key(repo_), Cell::raw(id.raw())}, {.untracked = true});
          row.next();) {
-      if (row.remove(view_)) note_write(repo_, -1, -row.int8(kSize));
+      const int64_t size = stored_size(row);
+      if (row.remove(view_)) note_write(repo_, -1, -size);
     }
   }
 }

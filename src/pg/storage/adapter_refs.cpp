@@ -93,26 +93,31 @@ std::optional<Ref> PgAdapter::read_ref(Bytes name) {
   return find_row(row, repo_, name) ? std::optional(ref_from(row)) : std::nullopt;
 }
 
-void PgAdapter::list_refs(Bytes prefix, FunctionRef<void(const Ref&)> visit) {
+void PgAdapter::list_refs_after(Bytes prefix, Bytes after, FunctionRef<bool(const Ref&)> visit) {
   const observe::Step step(observe::Storage::list_refs);
-  if (&content() == &view_) return list_refs_in(view_, prefix, visit);
+  if (&content() == &view_) return list_refs_in(view_, prefix, after, visit);
   std::map<std::string, Ref> refs;
   for (View* view : {&view_, &content()}) {
-    list_refs_in(*view, prefix, [&](const Ref& ref) {
+    list_refs_in(*view, prefix, after, [&](const Ref& ref) {
       if (&view_of_ref(ref.name) == view) refs[ref.name] = ref;
+      return true;
     });
   }
-  for (const auto& [name, ref] : refs) visit(ref);
+  for (const auto& [name, ref] : refs) {
+    if (!visit(ref)) return;
+  }
 }
 
-void PgAdapter::list_refs_in(View& view, Bytes prefix, FunctionRef<void(const Ref&)> visit) {
+void PgAdapter::list_refs_in(View& view, Bytes prefix, Bytes after, FunctionRef<bool(const Ref&)> visit) {
   Table table("refs", Table::Use::read);
   const std::string last = last_with_prefix(prefix);
   // Maintenance reads past its transaction's snapshot, and must not be failed for every ref that moves.
   for (Scan row(table, view.snapshot(), {Cell::key(repo_)},
-                {.from = Cell::raw(prefix), .to = Cell::raw(last), .untracked = !view.is_fixed()});
+                {.from = Cell::raw(std::max(prefix, after)),
+                 .to = Cell::raw(last),
+                 .untracked = !view.is_fixed()});
        row.next();) {
-    visit(ref_from(row));
+    if (row.bytes(kRefName) != after && !visit(ref_from(row))) return;
   }
 }
 
@@ -132,8 +137,20 @@ bool PgAdapter::with_locked_ref(Bytes name, FunctionRef<void(Scan&)> use) {
 
 std::optional<Ref> PgAdapter::lock_ref(Bytes name) {
   const observe::Step step(observe::Storage::lock_ref);
+  // Those who wait for a row all wake when it changes, and then wait again. A queue wakes one.
+  static TimestampTz queued_in = 0;
+  std::optional<BriefLock> turn;
+  if (std::exchange(queued_in, GetCurrentTransactionStartTimestamp()) !=
+      GetCurrentTransactionStartTimestamp()) {
+    StorageKey key{};
+    const size_t hash = std::hash<Bytes>()(concat(Bytes(repo_.data(), repo_.size()), name));
+    std::memcpy(key.data(), &hash, sizeof hash);
+    turn.emplace(key, BriefLock::Purpose::ref_queue);
+    if (!view_.is_fixed()) view_.refresh();
+  }
   std::optional<Ref> ref;
   with_locked_ref(name, [&](Scan& row) { ref = ref_from(row); });
+  if (turn && ref) turn->keep();
   return ref;
 }
 

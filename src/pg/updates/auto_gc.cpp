@@ -1,5 +1,6 @@
 #include "pg/updates/auto_gc.hpp"
 
+#include "pg/server/lock.hpp"
 #include "pg/server/settings.hpp"
 #include "pg/storage/adapter.hpp"
 
@@ -12,6 +13,7 @@ namespace branchly::pg {
 namespace {
 
 constexpr uint64_t kMostPacks = 16;
+constexpr uint64_t kFewestUntidy = 50;
 constexpr uint64_t kLooseBytesPerObject = 32 << 10;
 constexpr Instant kSecond = 1'000'000;
 
@@ -19,7 +21,22 @@ constexpr Instant kSecond = 1'000'000;
 std::optional<StorageKey> scheduled;
 TransactionId preparing = InvalidTransactionId;
 
-// Without a free slot nothing starts, and a later write tries again.
+void on_transaction_end(XactEvent event, void* /*unused*/) {
+  if (event == XACT_EVENT_PRE_PREPARE) preparing = GetTopTransactionIdIfAny();
+  if (event == XACT_EVENT_PRE_COMMIT || event == XACT_EVENT_PRE_PREPARE) return;
+  if (scheduled && event == XACT_EVENT_COMMIT) start_worker({*scheduled});
+  if (scheduled && event == XACT_EVENT_PREPARE) start_worker({*scheduled, preparing});
+  scheduled.reset();
+}
+
+void schedule_at_commit(const StorageKey& repo) {
+  static bool registered = false;
+  if (!std::exchange(registered, true)) guarded([] { RegisterXactCallback(on_transaction_end, nullptr); });
+  scheduled = scheduled.value_or(repo) == repo ? repo : StorageKey();
+}
+
+}  // namespace
+
 void start_worker(const WorkerOrder& order) {
   BackgroundWorker worker{};
   worker.bgw_flags = BGWORKER_SHMEM_ACCESS | BGWORKER_BACKEND_DATABASE_CONNECTION;
@@ -34,31 +51,30 @@ void start_worker(const WorkerOrder& order) {
   RegisterDynamicBackgroundWorker(&worker, nullptr);
 }
 
-void on_transaction_end(XactEvent event, void* /*unused*/) {
-  if (event == XACT_EVENT_PRE_PREPARE) preparing = GetTopTransactionIdIfAny();
-  if (event == XACT_EVENT_PRE_COMMIT || event == XACT_EVENT_PRE_PREPARE) return;
-  if (scheduled && event == XACT_EVENT_COMMIT) start_worker({*scheduled});
-  if (scheduled && event == XACT_EVENT_PREPARE) start_worker({*scheduled, preparing});
-  scheduled.reset();
-}
-
-}  // namespace
-
 bool is_overdue(const Usage& usage) {
   const auto threshold = static_cast<uint64_t>(gc_settings.threshold);
   return usage.loose_objects > threshold || usage.loose_bytes > threshold * kLooseBytesPerObject ||
          usage.packs > kMostPacks;
 }
 
-void schedule_gc(const StorageKey& repo) {
-  static bool registered = false;
+// Maintenance looks at every object, so a large repository waits for more.
+bool is_untidy(const Usage& usage) {
+  return gc_settings.idle > 0 && usage.loose_objects >= std::max(kFewestUntidy, usage.packed_objects / 100);
+}
+
+void schedule_gc(const StorageKey& repo, const Usage& usage) {
   // While a worker is at it every commit finds the repository overdue, and need not start another.
   static std::pair<StorageKey, Instant> last{};
+  static Instant last_sweep = 0;
+  if (!gc_settings.automatic) return;
   const Instant now = current_instant();
-  if (!gc_settings.automatic || (last.first == repo && now - last.second < kSecond)) return;
-  last = {repo, now};
-  if (!std::exchange(registered, true)) guarded([] { RegisterXactCallback(on_transaction_end, nullptr); });
-  scheduled = scheduled.value_or(repo) == repo ? repo : StorageKey();
+  if (is_overdue(usage) && (last.first != repo || now - last.second >= kSecond)) {
+    last = {repo, now};
+    schedule_at_commit(repo);
+  } else if (is_untidy(usage) && now - last_sweep >= gc_settings.idle * kSecond / 2) {
+    last_sweep = now;
+    if (!BriefLock::is_taken(BriefLock::Purpose::maintenance_queue)) schedule_at_commit({});
+  }
 }
 
 GcRequest gc_request(std::optional<Instant> prune_before) {

@@ -12,12 +12,19 @@ struct WorkerOrder {
   StorageKey repo;
   // A prepared transaction whose end it is to wait for, or 0.
   uint32_t prepared = 0;
+  // It follows a worker that found repositories still in use, and waits before it looks.
+  bool comes_back = false;
 };
 
 bool is_overdue(const Usage& usage);
+// Whether it is worth packing once it has been idle.
+bool is_untidy(const Usage& usage);
 
-// Has a worker look at the repository if the current transaction commits.
-void schedule_gc(const StorageKey& repo);
+// Has a worker see to the repository, if it needs one and the current transaction commits.
+void schedule_gc(const StorageKey& repo, const Usage& usage);
+
+// Without a free slot nothing starts, and a later write tries again.
+void start_worker(const WorkerOrder& order);
 
 // By the settings, with another age for pruning if one is given.
 GcRequest gc_request(std::optional<Instant> prune_before = {});

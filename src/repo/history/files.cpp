@@ -1,7 +1,6 @@
 #include "repo/history/files.hpp"
 
 #include "base/error.hpp"
-#include "git/store/tree_walk.hpp"
 #include "repo/naming/revision.hpp"
 
 namespace branchly {
@@ -42,22 +41,33 @@ Mailmap read_mailmap(Repository& repo) {
   return Mailmap(std::move(content));
 }
 
-void list_files(Repository& repo, const Pathspec& paths, Bytes revision, bool recursive,
-                FunctionRef<void(Bytes, const TreeItem&)> visit) {
-  const RepoPath& path = paths.within();
+FileList::FileList(Repository& repo, Pathspec paths, Bytes revision, bool recursive)
+    : paths_(std::move(paths)), recursive_(recursive) {
+  const RepoPath& path = paths_.within();
   if (path.is_root() && is_unborn_head(repo, revision)) return;
-  const TreeItem top = repo.objects().find_path(resolve_tree(repo, revision), path.bytes());
-  if (!top && looks_like_pattern(path)) fail_no_such_path(path, revision, kPathsHint);
-  if (!top) fail_no_such_path(path, revision);
-  if (!top.is_directory()) return paths.matches(path.bytes(), top.mode) ? visit(path.bytes(), top) : void();
-  const std::string prefix = path.is_root() ? "" : concat(path.bytes(), "/");
-  walk_tree(repo.objects(), top.id, [&](Bytes below, const TreeItem& item) {
-    const std::string whole = concat(prefix, below);
-    if (item.is_directory() && (recursive || paths.has_patterns()))
-      return paths.may_match_under(whole) ? Walk::enter : Walk::skip;
-    if (paths.matches(whole, item.mode)) visit(whole, item);
-    return Walk::skip;
-  });
+  tree_ = resolve_tree(repo, revision);
+  item_ = repo.objects().find_path(tree_, path.bytes());
+  if (!item_ && looks_like_pattern(path)) fail_no_such_path(path, revision, kPathsHint);
+  if (!item_) fail_no_such_path(path, revision);
+  path_ = path.bytes();
+  has_lone_file_ = !item_.is_directory() && paths_.matches(path_, item_.mode);
+  if (!item_.is_directory()) return;
+  if (!path.is_root()) path_ += '/';
+  prefix_length_ = path_.size();
+  walk_.emplace(repo.objects(), ObjectId(), item_.id);
+}
+
+bool FileList::next() {
+  while (walk_ && walk_->next()) {
+    path_.erase(prefix_length_).append(walk_->path());
+    item_ = walk_->new_item();
+    if (!item_.is_directory() || !(recursive_ || paths_.has_patterns())) {
+      if (paths_.matches(path_, item_.mode)) return true;
+    } else if (paths_.may_match_under(path_)) {
+      walk_->enter();
+    }
+  }
+  return std::exchange(has_lone_file_, false);
 }
 
 }  // namespace branchly

@@ -3,6 +3,7 @@
 
 #include "git/match/pathspec.hpp"
 #include "git/object/mailmap.hpp"
+#include "git/store/tree_walk.hpp"
 #include "repo/core/repository.hpp"
 
 namespace branchly {
@@ -20,9 +21,28 @@ std::optional<SharedBytes> read_file(Repository& repo, const RepoPath& path, Byt
 // The default branch's, whichever revision is shown. Throws `limit`.
 Mailmap read_mailmap(Repository& repo);
 
-// Visits a directory's entries, or if `recursive` the files under it, or the one file that is named. Patterns
-// choose among all files under it.
-void list_files(Repository& repo, const Pathspec& paths, Bytes revision, bool recursive,
-                FunctionRef<void(Bytes path, const TreeItem&)> visit);
+// Steps through a directory's entries, or if `recursive` the files under it, or the one file that is named.
+// Patterns choose among all files under it.
+class FileList {
+ public:
+  FileList(Repository& repo, Pathspec paths, Bytes revision, bool recursive);
+
+  // False at the end.
+  bool next();
+  Bytes path() const { return path_; }
+  const TreeItem& item() const { return item_; }
+  // The revision's; no id if it has no commit yet.
+  const ObjectId& tree() const { return tree_; }
+
+ private:
+  Pathspec paths_;
+  bool recursive_;
+  ObjectId tree_;
+  std::optional<TreeWalk> walk_;
+  bool has_lone_file_ = false;
+  std::string path_;
+  size_t prefix_length_ = 0;
+  TreeItem item_;
+};
 
 }  // namespace branchly

@@ -1,11 +1,7 @@
 #include "repo/history/grep.hpp"
 
-#include "base/charset.hpp"
 #include "base/interrupt.hpp"
-#include "git/attributes/attributes.hpp"
 #include "git/diff/lines.hpp"
-#include "repo/history/files.hpp"
-#include "repo/naming/revision.hpp"
 
 namespace branchly {
 namespace {
@@ -32,19 +28,22 @@ void grep_text(Bytes path, Bytes text, const GrepRequest& request, FunctionRef<v
 
 }  // namespace
 
-void grep(Repository& repo, const GrepRequest& request, FunctionRef<void(const GrepLine&)> visit) {
-  if (request.paths.within().is_root() && is_unborn_head(repo, request.revision)) return;
-  Attributes attributes(repo.objects(), resolve_tree(repo, request.revision));
-  list_files(repo, request.paths, request.revision, true, [&](Bytes path, const TreeItem& item) {
-    if (!is_regular(item.mode)) return;
-    const SharedBytes content = repo.objects().read(item.id, ObjectType::blob);
-    const auto decoded =
-        find_byte_order_mark(content.view()) ? try_decode_text(content.view()) : std::nullopt;
-    const Bytes text = decoded ? Bytes(*decoded) : content.view();
-    if (!is_binary(text) && (text.find('\r') != Bytes::npos || request.may_match(text)) &&
-        attributes.is_text(path, item.mode).value_or(true))
-      grep_text(path, text, request, visit);
-  });
+Grep::Grep(Repository& repo, GrepRequest request)
+    : store_(repo.objects()),
+      request_(std::move(request)),
+      files_(repo, request_.paths, request_.revision, true),
+      attributes_(store_, files_.tree()) {}
+
+bool Grep::search_next(FunctionRef<void(const GrepLine&)> visit) {
+  if (!files_.next()) return false;
+  const TreeItem& item = files_.item();
+  if (!is_regular(item.mode)) return true;
+  const SharedBytes content = as_compared(store_.read(item.id, ObjectType::blob), {.decode_utf16 = true});
+  const Bytes text = content.view();
+  if (!is_binary(text) && request_.may_match(text) &&
+      attributes_.is_text(files_.path(), item.mode).value_or(true))
+    grep_text(files_.path(), text, request_, visit);
+  return true;
 }
 
 }  // namespace branchly

@@ -1,8 +1,8 @@
 // Searching the files of a revision.
 #pragma once
 
-#include "git/match/pathspec.hpp"
-#include "repo/core/repository.hpp"
+#include "git/attributes/attributes.hpp"
+#include "repo/history/files.hpp"
 
 namespace branchly {
 
@@ -10,8 +10,8 @@ struct GrepRequest {
   Pathspec paths;
   Bytes revision;
   // Sees each whole file first, and can rule it out.
-  FunctionRef<bool(Bytes text)> may_match;
-  FunctionRef<bool(Bytes line)> matches;
+  std::function<bool(Bytes text)> may_match;
+  std::function<bool(Bytes line)> matches;
   // Lines to give before and after each match.
   uint32_t context = 0;
 };
@@ -23,7 +23,18 @@ struct GrepLine {
   Bytes content;
 };
 
-// Visits lines of text files, each once.
-void grep(Repository& repo, const GrepRequest& request, FunctionRef<void(const GrepLine&)> visit);
+class Grep {
+ public:
+  Grep(Repository& repo, GrepRequest request);
+
+  // Visits the lines of the next text file, each once. False if there was none.
+  bool search_next(FunctionRef<void(const GrepLine&)> visit);
+
+ private:
+  ObjectStore& store_;
+  GrepRequest request_;
+  FileList files_;
+  Attributes attributes_;
+};
 
 }  // namespace branchly

@@ -10,23 +10,6 @@
 namespace branchly {
 namespace {
 
-// Where a page ends. As a rule that is the pinned revisions and a count of the walk's commits, so that a page
-// is a stretch of one unchanging list. All refs are too many to pin, so there it is the last commit's id.
-struct Cursor {
-  uint64_t count = 0;
-  ObjectId last;
-};
-
-// Leaves the cursor's revisions in the request.
-Cursor take_cursor(LogRequest& request, Bytes text, ObjectFormat format) {
-  Bytes place = text;
-  request.revisions = take_until(place, ':');
-  const auto count = request.all_refs ? std::nullopt : parse_decimal(place);
-  const auto last = request.all_refs ? ObjectId::parse(place, format) : std::nullopt;
-  if (!count && !last) fail_invalid(in_quotes(text) + " is not the cursor of a log row");
-  return {count.value_or(0), last.value_or(ObjectId())};
-}
-
 std::string person_of(Bytes signature, const Mailmap* mailmap) {
   if (mailmap == nullptr || mailmap->empty())
     return std::string(signature.substr(0, signature.rfind('>') + 1));
@@ -43,38 +26,54 @@ bool is_wanted(CommitGraph& graph, CommitRef commit, const LogRequest& request) 
 
 }  // namespace
 
-void log(Repository& repo, LogRequest request, FunctionRef<void(CommitRef, Bytes)> visit) {
-  LogQuery& query = request.query;
+// Leaves the cursor's revisions in the request.
+void Log::take_cursor(Bytes text) {
+  Bytes place = text;
+  request_.revisions = take_until(place, ':');
+  const auto count = request_.all_refs ? std::nullopt : parse_decimal(place);
+  const auto last = request_.all_refs ? ObjectId::parse(place, graph_.store().format()) : std::nullopt;
+  if (!count && !last) fail_invalid(in_quotes(text) + " is not the cursor of a log row");
+  start_count_ = count.value_or(0);
+  start_after_ = last.value_or(ObjectId());
+}
+
+Log::Log(Repository& repo, LogRequest request) : graph_(repo.graph()), request_(std::move(request)) {
+  LogQuery& query = request_.query;
   if (query.follow && query.paths.has_patterns()) fail_invalid("follow takes one path, and not paths");
   if (query.follow && query.paths.within().is_root()) fail_invalid("follow needs a path");
-  Cursor start = request.after ? take_cursor(request, *request.after, repo.format()) : Cursor();
-  const bool names_nothing = request.after ? request.all_refs && request.revisions.empty()
-                                           : is_unborn_head(repo.source(), request.revisions);
-  CommitSet commits = names_nothing ? CommitSet() : resolve_commit_set(repo, request.revisions);
-  CommitGraph& graph = repo.graph();
-  for (const ObjectId& tip : request.all_refs ? all_tips(repo.source()) : std::vector<ObjectId>())
-    query.included.push_back(graph.ref(tip));
+  if (request_.after) take_cursor(*request_.after);
+  const bool names_nothing = request_.after ? request_.all_refs && request_.revisions.empty()
+                                            : is_unborn_head(repo.source(), request_.revisions);
+  CommitSet commits = names_nothing ? CommitSet() : resolve_commit_set(repo, request_.revisions);
+  for (const ObjectId& tip : request_.all_refs ? all_tips(repo.source()) : std::vector<ObjectId>())
+    query.included.push_back(graph_.ref(tip));
   query.included.insert(query.included.end(), commits.included.begin(), commits.included.end());
   query.excluded = std::move(commits.excluded);
+  cursor_ = commits.pinned + ":";
+  pinned_length_ = cursor_.size();
+  walk_.emplace(graph_, std::move(query));
+}
 
-  std::string cursor = commits.pinned + ":";
-  LogWalk walk(graph, std::move(query));
-  for (uint64_t count = 1, rows = 0; rows < request.max_count; ++count) {
-    const auto commit = walk.next();
-    if (!commit && start.last) {
+std::optional<CommitRef> Log::next() {
+  while (given_ < request_.max_count) {
+    const auto commit = walk_->next();
+    if (!commit && start_after_) {
       throw Error(ErrorCode::not_found, "no ref reaches the cursor's commit any more")
-          .with("oid", start.last)
+          .with("oid", start_after_)
           .hint("Start again without after.");
     }
-    if (!commit) return;
-    if (start.last) {
-      if (graph.id(*commit) == start.last) start.last = {};
-    } else if (count > start.count && is_wanted(graph, *commit, request)) {
-      ++rows;
-      visit(*commit, cursor.erase(commits.pinned.size() + 1)
-                         .append(request.all_refs ? graph.id(*commit).hex() : std::to_string(count)));
+    if (!commit) break;
+    ++walked_;
+    if (start_after_) {
+      if (graph_.id(*commit) == start_after_) start_after_ = {};
+    } else if (walked_ > start_count_ && is_wanted(graph_, *commit, request_)) {
+      ++given_;
+      cursor_.erase(pinned_length_)
+          .append(request_.all_refs ? graph_.id(*commit).hex() : std::to_string(walked_));
+      return commit;
     }
   }
+  return std::nullopt;
 }
 
 Divergence divergence(Repository& repo, Bytes base, Bytes head) {

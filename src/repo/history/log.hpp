@@ -24,7 +24,30 @@ struct LogRequest {
   const Mailmap* mailmap = nullptr;
 };
 
-void log(Repository& repo, LogRequest request, FunctionRef<void(CommitRef commit, Bytes cursor)> visit);
+class Log {
+ public:
+  Log(Repository& repo, LogRequest request);
+
+  std::optional<CommitRef> next();
+  // Of the commit that was given last.
+  Bytes cursor() const { return cursor_; }
+
+ private:
+  void take_cursor(Bytes text);
+
+  CommitGraph& graph_;
+  LogRequest request_;
+  // Where the page before ended. As a rule that is the pinned revisions and a count of the walk's commits, so
+  // that a page is a stretch of one unchanging list. All refs are too many to pin, so there it is the last
+  // commit's id.
+  uint64_t start_count_ = 0;
+  ObjectId start_after_;
+  std::optional<LogWalk> walk_;
+  uint64_t walked_ = 0;
+  uint64_t given_ = 0;
+  std::string cursor_;
+  size_t pinned_length_ = 0;
+};
 
 struct Divergence {
   // Commits that only the head has, and that only the base has.

@@ -123,9 +123,9 @@ class Checker {
 
   void check_loose(const LooseInfo& info) {
     const auto object = storage_.read_loose(info.id);
-    if (!object || object->content.size() != info.size)
-      fail_damaged("its content is not of the recorded size");
-    check_content(info.id, {info.type, object->content});
+    const SharedBytes content = object ? store_.content_of(*object) : SharedBytes();
+    if (!object || content.size() != info.size) fail_damaged("its content is not of the recorded size");
+    check_content(info.id, {info.type, content});
   }
 
   void check_pack(const PackInfo& info) {

@@ -14,6 +14,10 @@ namespace {
 // A guess at what a loose object will take once packed.
 constexpr uint64_t kPackedObjectSize = 200;
 
+// A pack of this size is not worth rewriting for garbage that it outweighs so many times.
+constexpr uint64_t kLargePack = 4 * kMegabyte;
+constexpr uint64_t kPackOverGarbage = 20;
+
 // One round: it decides from the state that it first sees, and checks that again before it prunes.
 class Collector {
  public:
@@ -81,6 +85,26 @@ class Collector {
     }
   }
 
+  // A writer may find such garbage and use it, so all that it names must stay too.
+  void spare_little_garbage(const std::vector<ObjectId>& reached) {
+    const ObjectSet& kept = kept_.selected();
+    std::vector<ObjectId> spared;
+    for (StoredPack* pack : packs_) {
+      const uint64_t size = pack->info().part_sizes[static_cast<size_t>(PackPart::entries)];
+      const size_t before = spared.size();
+      uint64_t garbage = 0;
+      for (uint32_t rank = 0; size >= kLargePack && rank < pack->index().size(); ++rank) {
+        check_interrupts();
+        if (kept.contains(kept.canonical({pack, rank}))) continue;
+        const PackIndex::Extent extent = pack->index().extent(rank);
+        garbage += extent.end - extent.offset;
+        spared.push_back(pack->index().id(rank));
+      }
+      if (garbage * kPackOverGarbage > size) spared.resize(before);
+    }
+    if (!spared.empty()) kept_.add_range(spared, reached);
+  }
+
   // What nothing reaches is spared while it is young, and so is all that it names.
   void mark() {
     storage_.list_loose("", [&](const LooseInfo& info) {
@@ -98,6 +122,7 @@ class Collector {
       spared_since_[pack] = std::max(spared_since_[pack], stored_at);
     });
     if (!spared.empty()) kept_.add_range(spared, reached);
+    if (request_.spares_little_garbage) spare_little_garbage(reached);
 
     for_each_unmarked([&](const ObjectId& id, Instant, StoredPack* pack) {
       if (id == empty_tree_id(store_.format())) return;
@@ -168,7 +193,7 @@ class Collector {
     report_.packed_objects += writer.objects();
   }
 
-  // Whatever was written since marking can reach garbage only by naming some of it directly.
+  // Whatever was written since marking can reach garbage only by naming some of it directly, or as its base.
   bool garbage_is_in_use() {
     bool in_use = false;
     const auto note = [&](const ObjectId& id, ObjectType /*type*/ = {}) { in_use |= garbage_.contains(id); };
@@ -179,6 +204,7 @@ class Collector {
     };
     for (const ObjectId& id : roots()) note(id);
     storage_.list_loose("", [&](const LooseInfo& info) {
+      if (!garbage_.contains(info.id)) note(info.base);
       const LooseInfo* seen = loose_.find(info.id);
       if (seen == nullptr || info.stored_at > seen->stored_at) note_new(info.id, info.type);
       return !in_use;

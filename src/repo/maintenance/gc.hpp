@@ -10,6 +10,8 @@ struct GcRequest {
   Instant prune_before = INT64_MIN;
   // Reflog entries older than this go in any case.
   Instant reflog_before = INT64_MIN;
+  // Leaves garbage that is at most a twentieth of a large pack.
+  bool spares_little_garbage = false;
 };
 
 struct GcReport {

@@ -12,13 +12,6 @@ namespace {
 
 constexpr Limit kTerms{nullptr, "number of revisions in one list", 1000};
 
-// No id if it leads to a tree or a blob.
-ObjectId commit_of(Repository& repo, const Ref& ref) {
-  const ObjectId& id = ref.peeled ? ref.peeled : ref.id;
-  return ref.name.starts_with(kBranchPrefix) || repo.objects().type_of(id) == ObjectType::commit ? id
-                                                                                                 : ObjectId();
-}
-
 // Returns the term, pinned.
 std::string add_term(Repository& repo, Bytes term, CommitSet& set) {
   CommitGraph& graph = repo.graph();
@@ -87,15 +80,10 @@ ObjectId find_by_message(Repository& repo, std::span<const ObjectId> tips, Bytes
   return {};
 }
 
-void list_refs_containing(Repository& repo, Bytes prefix, std::optional<Bytes> contained,
-                          FunctionRef<void(const Ref&)> visit) {
-  if (!contained) return repo.storage().list_refs(prefix, visit);
-  CommitGraph& graph = repo.graph();
-  Containment containment(graph, graph.ref(resolve_commit(repo, *contained)));
-  repo.storage().list_refs(prefix, [&](const Ref& ref) {
-    const ObjectId commit = commit_of(repo, ref);
-    if (commit && containment.holds_for(graph.ref(commit))) visit(ref);
-  });
+ObjectId commit_of(Repository& repo, const Ref& ref) {
+  const ObjectId& id = ref.peeled ? ref.peeled : ref.id;
+  return ref.name.starts_with(kBranchPrefix) || repo.objects().type_of(id) == ObjectType::commit ? id
+                                                                                                 : ObjectId();
 }
 
 }  // namespace branchly

@@ -23,8 +23,7 @@ std::vector<ObjectId> all_tips(Repository& repo);
 // The newest commit that `tips` reach whose message matches, or with "!-" in front does not. No id if none.
 ObjectId find_by_message(Repository& repo, std::span<const ObjectId> tips, Bytes pattern);
 
-// Visits the refs under `prefix`; with `contained`, those that lead to it or to a commit after it.
-void list_refs_containing(Repository& repo, Bytes prefix, std::optional<Bytes> contained,
-                          FunctionRef<void(const Ref&)> visit);
+// The commit that a ref leads to; no id if it leads to something else.
+ObjectId commit_of(Repository& repo, const Ref& ref);
 
 }  // namespace branchly

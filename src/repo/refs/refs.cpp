@@ -78,26 +78,4 @@ void delete_ref(Repository& repo, const RefName& name) {
   update_ref(repo, {name, lock_existing(repo, name).id, {}, "delete"});
 }
 
-std::vector<ReflogEntry> read_reflog(Repository& repo, std::optional<Bytes> ref) {
-  std::vector<ReflogEntry> entries;
-  const auto collect = [&](Bytes name) {
-    repo.storage().read_reflog(name, INT64_MAX, [&](const ReflogEntry& entry) {
-      entries.push_back(entry);
-      return true;
-    });
-  };
-  if (!ref) {
-    collect("");
-    std::stable_sort(entries.begin(), entries.end(),
-                     [](const auto& a, const auto& b) { return a.at > b.at; });
-  } else if (const auto found = find_ref(repo, *ref)) {
-    collect(found->name);
-  } else {
-    for (const Bytes prefix : {Bytes(""), kBranchPrefix, kTagPrefix}) {
-      if (entries.empty() && !ref->empty()) collect(concat(prefix, *ref));
-    }
-  }
-  return entries;
-}
-
 }  // namespace branchly

@@ -31,7 +31,4 @@ ObjectId create_tag(Repository& repo, const TagRequest& request);
 // Throws `not_found`.
 void delete_ref(Repository& repo, const RefName& name);
 
-// Newest first, for one ref by its short or full name, even a deleted one, or else for all.
-std::vector<ReflogEntry> read_reflog(Repository& repo, std::optional<Bytes> ref);
-
 }  // namespace branchly

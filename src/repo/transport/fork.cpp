@@ -72,7 +72,7 @@ void copy_beside_shared_packs(Repository& parent, Repository& fork) {
     return true;
   });
   for (const ObjectId& id : ids) {
-    if (const auto object = parent.storage().read_loose(id)) fork.objects().write({*object});
+    if (const auto object = parent.storage().read_loose(id)) fork.storage().write_loose({&*object, 1});
   }
   set_refs(fork, all_refs(parent), read_lineage(parent, ""));
 }

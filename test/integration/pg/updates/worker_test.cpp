@@ -39,6 +39,40 @@ TEST_F(Maintenance, FollowsATwoPhaseCommit) {
   EXPECT_TRUE(is_packed("a/r"));
 }
 
+TEST(IdleMaintenance, PacksASmallRepositoryOnceItRests) {
+  const Cluster cluster{{"branchly.auto_gc_idle=1"}};
+  Database db{{.server = cluster.server()}};
+  db.exec("SELECT branchly_create_repo('a/r'), branchly_create_repo('b/r'), branchly_create_repo('c/tiny')");
+  db.exec(many_files("a/r"));
+  db.exec(many_files("b/r"));
+  EXPECT_TRUE(eventually([&] {
+    return db.column(
+               "SELECT repo FROM branchly_repos(), LATERAL (SELECT loose_objects FROM branchly_usage(repo)) "
+               "u WHERE loose_objects > 0") == Row{"c/tiny"};
+  }));
+  EXPECT_TRUE(eventually([&] {
+    return db.number("SELECT count(*) FROM pg_stat_activity WHERE backend_type ~ 'branchly'") == 0;
+  }));
+}
+
+TEST_F(Maintenance, LeavesALittleGarbageInALargePackUnlessItIsAsked) {
+  db.exec("ALTER DATABASE " + db.name() + " SET branchly.prune_after = 0");
+  db.exec(
+      R"(SELECT branchly_commit('a/r', 'Large', jsonb_build_object('f', string_agg(md5(n::text), ''))) FROM generate_series(1, 300000) n;
+             SELECT branchly_branch('a/r', 'brief'), branchly_commit('a/r', 'Brief', '{"g": "brief"}', branch => 'brief'))");
+  const std::string brief = db.value("SELECT branchly_resolve('a/r', 'brief')");
+  db.exec("SELECT branchly_gc('a/r')");
+  const std::string large = "SELECT pack_id FROM branchly.packs ORDER BY entries_size DESC LIMIT 1";
+  const std::string before = db.value(large);
+  db.exec("SELECT branchly_delete_branch('a/r', 'brief')");
+  db.connect().exec(many_files("a/r"));
+  EXPECT_TRUE(is_packed("a/r"));
+  EXPECT_EQ(db.value(large), before);
+  EXPECT_EQ(db.value("SELECT branchly_read_text('a/r', 'g', $1)", brief), "brief");
+  EXPECT_EQ(db.rows("SELECT * FROM branchly_fsck('a/r')"), Rows());
+  EXPECT_EQ(db.number("SELECT pruned_objects FROM branchly_gc('a/r', '0')"), 3);
+}
+
 // Each side prunes a different one of the shared packs, and merges the other first.
 TEST(SharedPacks, AParentAndItsForkAreMaintainedAtOnce) {
   Database db;
