@@ -14,15 +14,18 @@ int main(int count, char** arguments) try {
   Report::begin_table("Against the peers",
                       {"Work", "Peer", "Branchly", "Peer", "Ratio", "Target", "On a new connection"});
   measure_sizes(report, subject);
+  measure_small_repositories(report, subject);
   measure_writes(report, subject);
   measure_reads(report, subject);
   if (*arguments[3] != '\0') branchly::test::write_file(arguments[3], report.chart());
+  measure_wal(report, subject);
   measure_memory(report, subject);
   measure_copies(report, subject);
   measure_data_files(report);
   measure_observing(report);
   measure_growth(report);
   measure_clients(report);
+  measure_mixed_load(report);
   return 0;
 } catch (const std::exception& error) {
   std::cerr << "bench: " << error.what() << '\n';

@@ -24,6 +24,10 @@ std::string leading_ids(Bytes text, char separator, size_t digits) {
   return ids;
 }
 
+constexpr auto kSameLines = [](const std::string& a, const std::string& b) {
+  return std::count(a.begin(), a.end(), '\n') == std::count(b.begin(), b.end(), '\n');
+};
+
 class Reads {
  public:
   Reads(Report& report, const Subject& subject)
@@ -77,6 +81,38 @@ class Reads {
          for_busy_files_theirs({"log", "-z", format, "--"}), agree);
   }
 
+  void first_pages() {
+    const std::string format = "--format=%H %T %P %an %ae %at %cn %ce %ct %B";
+    const auto agree = [&](const std::string& ours, const std::string& theirs) {
+      return ours == leading_ids(theirs, '\0', digits());
+    };
+    race(
+        "First page of the log, by LIMIT", "git log -20", 1, 31,
+        [&](Client& client) { return client.run("SELECT * FROM branchly_log($1) LIMIT 20", {kRepo}); },
+        [&] { return run_git({"log", "-20", "-z", format}); }, agree);
+    std::string author = run_git({"log", "-1", "--no-merges", "--format=%ae", "HEAD~200"});
+    author.pop_back();
+    race(
+        "First page of the log, with WHERE on the author", "git log --author", 1, 11,
+        [&](Client& client) {
+          return client.run("SELECT * FROM branchly_log($1) WHERE author_email = $2 LIMIT 20",
+                            {kRepo, author});
+        },
+        [&] {
+          return run_git({"log", "-20", "-z", format, "--no-mailmap", "-F", "--author=<" + author + ">"});
+        },
+        agree);
+  }
+
+  void search() {
+    race(
+        "Search for a word", "git grep", 0.5, 11,
+        [&](Client& client) {
+          return client.run("SELECT * FROM branchly_grep($1, 'deadlock')", {kRepo}, "\n");
+        },
+        [&] { return run_git({"grep", "-nI", "deadlock", "HEAD"}); }, kSameLines);
+  }
+
   void blame() {
     race("Blame, for five files", "git blame", 0.5, 5,
          for_busy_files_ours("SELECT oid, * FROM branchly_blame($1, $2)"),
@@ -93,9 +129,6 @@ class Reads {
          ++steps)
       base = "HEAD~" + std::to_string(steps);
     const auto theirs = [&] { return run_git({"diff", "-M", base, "HEAD"}); };
-    const auto same_lines = [](const std::string& a, const std::string& b) {
-      return std::count(a.begin(), a.end(), '\n') == std::count(b.begin(), b.end(), '\n');
-    };
     race(
         "Diff across 500 commits", "git diff", 0.5, 9,
         [&](Client& client) {
@@ -104,7 +137,7 @@ class Reads {
               "with_hunks => false)",
               {kRepo, base});
         },
-        theirs, same_lines);
+        theirs, kSameLines);
     race(
         "Diff across 500 commits, with jsonb hunks too", "git diff", {}, 9,
         [&](Client& client) {
@@ -112,7 +145,7 @@ class Reads {
               "SELECT patch, path, status, additions, deletions, hunks FROM branchly_diff($1, $2, 'HEAD')",
               {kRepo, base});
         },
-        theirs, same_lines, false);
+        theirs, kSameLines, false);
   }
 
   void serve() {
@@ -274,6 +307,8 @@ void measure_reads(Report& report, const Subject& subject) {
   reads.connection();
   reads.file();
   reads.log();
+  reads.first_pages();
+  reads.search();
   reads.blame();
   reads.diff();
   reads.merges();

@@ -88,6 +88,47 @@ void measure_sizes(Report& report, const Subject& subject) {
               Figure::Unit::bytes});
 }
 
+void measure_small_repositories(Report& report, const Subject& subject) {
+  const std::string work = "100 small repositories, left to themselves";
+  if (!report.wants(work)) return;
+  Client().run("CREATE DATABASE small");
+  Client client("small");
+  client.run("CREATE EXTENSION branchly");
+  client.run("SET synchronous_commit = off");
+  client.run("SELECT branchly_create_repo('t/' || n, object_format => 'sha1') FROM generate_series(0, 99) n");
+  // The first commit writes all 20 files, and each later one changes a line of one.
+  for (int commit = 0; commit < 100 * 200; ++commit) {
+    client.run(
+        "SELECT branchly_commit('t/' || repo, 'Edit ' || round, jsonb_object_agg('config/' || file || "
+        "'.txt', "
+        "(SELECT string_agg(line || ' = ' || md5(concat(repo, file, line, CASE WHEN line = round % 23 THEN "
+        "round END)), E'\\n') "
+        "FROM generate_series(0, 22) line))) "
+        "FROM (VALUES ($1::text::int % 100, $1::text::int / 100)) AS turn (repo, round), generate_series(0, "
+        "19) file "
+        "WHERE round = 0 OR file = round % 20 GROUP BY repo, round",
+        {std::to_string(commit)});
+  }
+  // Until maintenance and then autovacuum have come by.
+  const char* is_settled =
+      "SELECT (NOT EXISTS (SELECT FROM branchly.objects) AND n_dead_tup = 0 AND last_autovacuum IS NOT "
+      "NULL)::int::text "
+      "FROM pg_stat_all_tables WHERE relid = 'branchly.objects'::regclass";
+  for (int waited = 0; waited < 300 && client.number(is_settled) == 0; ++waited)
+    std::this_thread::sleep_for(std::chrono::seconds(1));
+  double packs = 0;
+  for (int repo = 0; repo < 100; ++repo) {
+    const std::string copy = subject.scratch / ("small" + std::to_string(repo));
+    git(".", {"clone", "-q", "--bare",
+              subject.scratch.write("small.bundle",
+                                    client.run("SELECT branchly_bundle('t/' || $1)", {std::to_string(repo)})),
+              copy});
+    git(copy, {"repack", "-qadf", "--no-write-bitmap-index"});
+    packs += objects_directory_size(copy);
+  }
+  report.add({work, "git's packs", tables_size(client, "{}"), packs, 2.5, {}, Figure::Unit::bytes});
+}
+
 void measure_memory(const Report& report, const Subject& subject) {
   if (!report.wants("Memory")) return;
   Report::begin_table("Memory", {"Work", "Time", "The backend's own memory, at its peak"});
