@@ -179,8 +179,9 @@ Plan* make_plan(PlannerInfo* root, RelOptInfo* function, CustomPath* path, List*
   plan->custom_exprs = lappend(NIL, copyObjectImpl(call->funcexpr));
   plan->methods = &kScanMethods;
   const TupleDesc columns = get_expr_result_tupdesc(call->funcexpr, false);
-  for (AttrNumber number = 1; number <= columns->natts; ++number) {
-    const Form_pg_attribute column = TupleDescAttr(columns, number - 1);
+  for (int at = 0; at < columns->natts; ++at) {
+    const auto number = static_cast<AttrNumber>(at + 1);
+    const Form_pg_attribute column = TupleDescAttr(columns, at);
     Var* value = makeVar(static_cast<int>(function->relid), number, column->atttypid, column->atttypmod,
                          column->attcollation, 0);
     plan->custom_scan_tlist = lappend(
