@@ -128,7 +128,11 @@ class Reads {
     for (int steps = 1; base.empty() || std::stoi(run_git({"rev-list", "--count", base + "..HEAD"})) < 500;
          ++steps)
       base = "HEAD~" + std::to_string(steps);
-    const auto theirs = [&] { return run_git({"diff", "-M", base, "HEAD"}); };
+    if (!wanted("Diff across 500 commits, with jsonb hunks too")) return;
+    // Git reads .gitattributes only from a work tree.
+    const std::string work_tree = subject_.scratch / "work";
+    git(".", {"clone", "-q", "--shared", subject_.repo, work_tree});
+    const auto theirs = [&] { return git(work_tree, {"diff", "-M", base, "HEAD"}); };
     race(
         "Diff across 500 commits", "git diff", 0.5, 9,
         [&](Client& client) {

@@ -40,6 +40,7 @@ void measure_wal(const Report& report, const Subject& subject) {
   Client client("wal");
   client.run("CREATE EXTENSION branchly");
   client.run("SET branchly.auto_gc = off");
+  client.run("SET branchly.max_commit_files = 20000");
   Report::begin_table("WAL", {"For each", "At that size", "At ten times it"});
   // Each edit changes another line, and stays.
   add_edits(client, "Edit of one line in a file of 1.2 MB",

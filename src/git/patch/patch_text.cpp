@@ -68,7 +68,10 @@ void append_patch(std::string& to, const FileDiff& diff, PatchStyle style) {
   for (const FileDiff::Section& section : diff.sections()) {
     append_line(to, "diff --git ", old_name, " ", new_name);
     append_metadata(to, diff, section, style);
-    if (section.old_item.id == section.new_item.id) continue;
+    // An empty file that comes or goes has only its header, even if an attribute calls it binary.
+    if (section.old_item.id == section.new_item.id ||
+        (section.old_content.empty() && section.new_content.empty()))
+      continue;
     const Bytes old_label = section.old_item ? old_name : kNoFile;
     const Bytes new_label = section.new_item ? new_name : kNoFile;
     if (section.is_binary && style == PatchStyle::complete) {

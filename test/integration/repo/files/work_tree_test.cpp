@@ -153,6 +153,17 @@ TEST_F(AsInAWorkTree, MergesWithAttributesAndWhiteSpaceOptions) {
   }
 }
 
+TEST_F(AsInAWorkTree, AnEmptyBinaryFileHasOnlyAHeader) {
+  start_round("empty");
+  const std::string before = commit(Files{{".gitattributes", "* binary\n"}});
+  const std::string after = commit(Files{{"empty", ""}, {"full", "text\n"}});
+  git.git({"push", "-q", kSiteUrl, "HEAD"});
+  for (const auto& [from, to] : {std::pair(before, after), std::pair(after, before)}) {
+    EXPECT_EQ(db.value("SELECT string_agg(patch, '') FROM branchly_diff('acme/site', $1, $2)", from, to),
+              git.git_bytes({"diff", "--abbrev=7", from, to}));
+  }
+}
+
 TEST_F(AsInAWorkTree, ComparesSearchesAndArchivesWithAttributes) {
   for (size_t round = 0; round < 4; ++round) {
     const auto [level, option] = kSpaceOptions[round];
