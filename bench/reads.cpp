@@ -79,13 +79,6 @@ class Reads {
     race("Log of one path, for five paths", "git log", 0.7, 9,
          for_busy_files_ours("SELECT * FROM branchly_log($1, path => $2)"),
          for_busy_files_theirs({"log", "-z", format, "--"}), agree);
-  }
-
-  void first_pages() {
-    const std::string format = "--format=%H %T %P %an %ae %at %cn %ce %ct %B";
-    const auto agree = [&](const std::string& ours, const std::string& theirs) {
-      return ours == leading_ids(theirs, '\0', digits());
-    };
     race(
         "First page of the log, by LIMIT", "git log -20", 1, 31,
         [&](Client& client) { return client.run("SELECT * FROM branchly_log($1) LIMIT 20", {kRepo}); },
@@ -311,7 +304,7 @@ void measure_reads(Report& report, const Subject& subject) {
   reads.connection();
   reads.file();
   reads.log();
-  reads.first_pages();
+
   reads.search();
   reads.blame();
   reads.diff();
