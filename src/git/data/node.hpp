@@ -71,6 +71,9 @@ struct DataNode {
   bool is_incidental = false;
   // Its map has another item of the same key.
   bool is_repeated = false;
+  // Text beyond the next item had a say in how it was read, so the same bytes may mean something else
+  // elsewhere.
+  bool depends_on_later_text = false;
 
   // Offsets into `source`. The items may belong to another text, which has the very same ones.
   uint32_t start = 0;

@@ -29,6 +29,8 @@ class RowScanner {
   const std::vector<TableCell>& cells() const { return cells_; }
   // Of the row, with its line end.
   size_t end() const { return end_; }
+  // Whether a quote in the row is content only because no later one closes it.
+  bool has_stray_quote() const { return has_stray_quote_; }
   size_t filled() const {
     return std::count_if(cells_.begin(), cells_.end(),
                          [](const TableCell& cell) { return !cell.is_blank(); });
@@ -38,6 +40,7 @@ class RowScanner {
   // Returns what is wrong at end(), or null.
   const char* next() {
     cells_.clear();
+    has_stray_quote_ = false;
     for (;; ++end_) {
       check_interrupts();
       if (cells_.size() == kMostColumns) return "a row has more than 20000 cells";
@@ -70,6 +73,7 @@ class RowScanner {
       if (separator_ != '\t' && open == start)
         return close == Bytes::npos ? "a quote is not closed"
                                     : "a quoted cell goes on after its closing quote";
+      has_stray_quote_ = true;
     }
     while (!ends_cell(end_)) ++end_;
     cells_.push_back({start, end_, text_.substr(start, end_ - start), false});
@@ -80,6 +84,7 @@ class RowScanner {
   char separator_;
   size_t end_;
   std::vector<TableCell> cells_;
+  bool has_stray_quote_ = false;
 };
 
 // The header is the first row that is not blank and not a title: a first cell alone, above a row with more.
@@ -202,6 +207,7 @@ class TableReader {
     row.label_at = row.text_at = row.body_at = cells.front().start;
     row.trail_at = cells.back().end;
     row.end = rows.end();
+    row.depends_on_later_text = rows.has_stray_quote();
     tree_.open(Kind::map, Layout::cells);
     while (keys_.size() < cells.size()) name_column("");
     for (size_t column = 0; column < cells.size(); ++column) {

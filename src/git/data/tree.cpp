@@ -43,6 +43,12 @@ std::span<const T> append_to_blocks(std::deque<std::vector<T>>& blocks, std::spa
   return std::span(blocks.back()).last(added.size());
 }
 
+// How much of an item a reader may have seen when it decided that the one before had ended.
+uint32_t end_of_opening(const DataNode& item, Layout layout) {
+  const size_t seen = layout == Layout::flow ? 0 : item.piece(item.text_at, item.end).find('\n');
+  return seen == Bytes::npos ? item.end : std::min<uint32_t>(item.end, item.text_at + seen + 1);
+}
+
 }  // namespace
 
 void DataTree::fail(size_t offset, Bytes problem) const {
@@ -101,12 +107,11 @@ std::span<const DataNode> DataTree::look_ahead() {
 }
 
 bool DataTree::reuse(size_t start) {
-  constexpr uint32_t kOfNextValue = 8;
   const std::span<const DataNode> ahead = look_ahead();
   if (ahead.size() < 2 || ahead[1].is_implicit) return false;
   const DataNode& known = ahead.front();
-  if (!text_.substr(start).starts_with(
-          known.piece(known.start, std::min(ahead[1].end, ahead[1].text_at + kOfNextValue))))
+  if (known.depends_on_later_text || !text_.substr(start).starts_with(known.piece(
+                                         known.start, end_of_opening(ahead[1], container().layout))))
     return false;
   count(1);
   if (items().size() == items().capacity())

@@ -37,8 +37,8 @@ class DataTree {
   // The next item of the innermost open container, with every piece empty at `start`. It stays in place until
   // the next is added.
   DataNode& add(size_t start);
-  // Adds the next item whole, if the similar tree has it with the same text, and the same start of the item
-  // after it. For formats in which that settles its meaning.
+  // Adds the next item whole, if the similar tree has it with the same text, and the same first line of the
+  // item after it. For formats in which that settles its meaning.
   bool reuse(size_t start);
   // For a text in which it does not.
   void forget_similar() { known_ = nullptr; }

@@ -1,5 +1,6 @@
 #include "git/data/yaml_events.hpp"
 
+#include "base/charset.hpp"
 #include "base/interrupt.hpp"
 #include "base/text.hpp"
 
@@ -19,7 +20,7 @@ void check_yaml_text(const DataTree& tree) {
     if (const size_t at = text.find(odd); at != Bytes::npos)
       tree.fail(at, "U+0085, U+2028 and U+2029 end a line in YAML 1.1 but not in 1.2: write them as escapes");
   }
-  if (text.starts_with("\xef\xbb\xbf")) tree.fail(0, "it has a second byte-order mark");
+  if (text.starts_with(kUtf8Mark)) tree.fail(0, "it has a second byte-order mark");
   for (size_t at = 0; (at = text.find('\r', at)) != Bytes::npos; ++at) {
     if (!text.substr(at).starts_with("\r\n")) tree.fail(at, "a line ends in CR alone");
   }

@@ -90,6 +90,35 @@ TEST(DataFiles, CataloguesGiveTheirMessages) {
   EXPECT_EQ(read(DataFormat::po, "msgid \"a\"\nmsgid \"b\"\n"), "line 2: a message has no msgstr");
 }
 
+// Items are found in the similar file by a hash with a random seed, so each case comes many times.
+void expect_read_as_alone(DataFormat format, Bytes item, Bytes similar_ending, Bytes ending) {
+  for (size_t before = 10; before < 40; ++before) {
+    std::string start;
+    for (size_t at = 0; at < before; ++at)
+      start += std::string(item).replace(item.find('N'), 1, std::to_string(at));
+    const std::string similar_text = concat(start, similar_ending);
+    const std::string text = concat(start, ending);
+    const DataFile similar(similar_text, {format, Purpose::merge});
+    const DataFile alone(text, {format, Purpose::merge});
+    const DataFile helped(text, {format, Purpose::merge, {}, &similar});
+    ASSERT_TRUE(similar && alone && helped) << helped.problem();
+    ASSERT_EQ(to_json(*helped->values), to_json(*alone->values));
+  }
+}
+
+TEST(DataFiles, AQuoteThatALaterRowClosesIsNotTakenFromASimilarFile) {
+  expect_read_as_alone(DataFormat::tsv, "N\tx\n", "a\t\"open\nb\tplain\nc\tplain\n",
+                       "a\t\"open\nb\tplain\nc\tclosed\"\n");
+  expect_read_as_alone(DataFormat::csv, "N,x\n", "a, \"open\nb,plain\nc,plain\n",
+                       "a, \"open\nb,plain\nc,closed\"\n");
+}
+
+TEST(DataFiles, AMessageThatGoesOnIsNotTakenFromASimilarFile) {
+  const std::string last = "msgid \"a\"\nmsgstr \"b\"\n" + std::string(20, ' ');
+  expect_read_as_alone(DataFormat::po, "msgid \"N\"\nmsgstr \"x\"\n", last + "msgid \"c\"\nmsgstr \"d\"\n",
+                       last + "\"more\"\n");
+}
+
 TEST(DataFiles, HaveBounds) {
   for (const auto& [format, text] : {std::pair(DataFormat::json, repeated("[", 5000)),
                                      {DataFormat::yaml, repeated("- ", 5000)},
