@@ -14,7 +14,7 @@ namespace branchly {
 namespace {
 
 // UTF-32's little-endian mark starts with UTF-16's, so it comes first.
-constexpr ByteOrderMark kMarks[] = {{"\xef\xbb\xbf", "UTF-8"},
+constexpr ByteOrderMark kMarks[] = {{kUtf8Mark, "UTF-8"},
                                     {{"\xff\xfe\0\0", 4}, "UTF-32LE"},
                                     {{"\0\0\xfe\xff", 4}, "UTF-32BE"},
                                     {"\xff\xfe", "UTF-16LE"},

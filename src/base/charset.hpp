@@ -8,6 +8,8 @@
 
 namespace branchly {
 
+inline constexpr Bytes kUtf8Mark = "\xef\xbb\xbf";
+
 struct ByteOrderMark {
   Bytes bytes;
   const char* encoding;

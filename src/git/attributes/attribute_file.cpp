@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/charset.hpp"
 #include "base/interrupt.hpp"
 #include "base/text.hpp"
 
@@ -58,7 +59,7 @@ bool AttributeRule::matches(Bytes path, bool is_directory) const {
 AttributeFile::AttributeFile(SharedBytes content) : content_(std::move(content)) {
   constexpr size_t kLongestLine = 2047;
   Bytes rest = content_.view();
-  take_prefix(rest, "\xef\xbb\xbf");
+  take_prefix(rest, kUtf8Mark);
   while (!rest.empty()) {
     check_interrupts();
     Bytes line = take_until(rest, '\n');

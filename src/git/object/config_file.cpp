@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "base/charset.hpp"
 #include "base/interrupt.hpp"
 #include "base/text.hpp"
 
@@ -14,7 +15,7 @@ bool is_config_blank(char c) { return c == ' ' || c == '\t' || c == '\r'; }
 
 class ConfigReader {
  public:
-  explicit ConfigReader(Bytes text) : rest_(text) { take_prefix(rest_, "\xef\xbb\xbf"); }
+  explicit ConfigReader(Bytes text) : rest_(text) { take_prefix(rest_, kUtf8Mark); }
 
   void read(FunctionRef<void(Bytes, Bytes)> visit) {
     for (bool is_sound = true; is_sound && !rest_.empty();) {

@@ -1,5 +1,6 @@
 #include "git/object/path.hpp"
 
+#include "base/charset.hpp"
 #include "base/error.hpp"
 #include "base/text.hpp"
 
@@ -8,7 +9,7 @@ namespace {
 
 // HFS+ drops these invisible characters when it compares names.
 bool starts_with_ignorable(Bytes text) {
-  if (text.starts_with("\xef\xbb\xbf")) return true;
+  if (text.starts_with(kUtf8Mark)) return true;
   if (text.size() < 3 || text[0] != '\xe2') return false;
   const uint8_t last = byte_at(text, 2);
   if (text[1] == '\x80') return (last >= 0x8c && last <= 0x8f) || (last >= 0xaa && last <= 0xae);

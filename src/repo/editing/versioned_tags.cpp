@@ -5,6 +5,7 @@
 #include "base/text.hpp"
 #include "git/history/ancestry.hpp"
 
+#include "base/charset.hpp"
 #include "repo/naming/name_rules.hpp"
 #include "repo/naming/revision.hpp"
 
@@ -87,7 +88,7 @@ std::string format_tag_lines(const TagDictionary& dictionary) {
 }
 
 TagChanges parse_tag_lines(Repository& repo, Bytes text) {
-  take_prefix(text, "\xef\xbb\xbf");
+  take_prefix(text, kUtf8Mark);
   TagChanges changes;
   for (uint64_t number = 1; !text.empty(); ++number) {
     const Bytes line = trimmed(take_until(text, '\n'));

@@ -1,5 +1,6 @@
 #include "repo/history/blame.hpp"
 
+#include "base/charset.hpp"
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
 #include "base/text.hpp"
@@ -25,7 +26,7 @@ void add_listed_commits(Repository& repo, const BlameRequest& request, std::set<
       read_file(repo, *request.ignore_file, request.revision, true).value_or(SharedBytes());
   kLargestList.check(content.size());
   Bytes rest = content.view();
-  take_prefix(rest, "\xef\xbb\xbf");
+  take_prefix(rest, kUtf8Mark);
   for (uint64_t number = 1; !rest.empty(); ++number) {
     check_interrupts();
     Bytes line = take_until(rest, '\n');
