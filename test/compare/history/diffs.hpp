@@ -1,9 +1,23 @@
 #pragma once
 
+#include <filesystem>
+
 #include "compare/history/git_diff.hpp"
 #include "compare/history/subject.hpp"
 
 namespace branchly::test {
+
+// Puts the commit's .gitattributes files, and nothing else, in git's work tree.
+inline void show_attributes(const Subject& subject, const std::string& commit) {
+  for (const auto& entry : std::filesystem::directory_iterator(subject.work_tree.path()))
+    std::filesystem::remove_all(entry);
+  for (const std::string& line : split(subject.git.git_bytes({"ls-tree", "-rz", commit}), '\0')) {
+    const std::string path = line.substr(line.find('\t') + 1);
+    if (line.starts_with("100") && concat("/", path).ends_with("/.gitattributes") &&
+        concat("/", path).find("/../") == std::string::npos)
+      subject.work_tree.write(path, subject.git.git_bytes({"cat-file", "blob", concat(commit, ":", path)}));
+  }
+}
 
 // Each of `count` commits against its first parent.
 inline bool compare_diffs(Subject& subject, size_t count, const std::string& algorithm) {
@@ -27,7 +41,9 @@ inline bool compare_diffs(Subject& subject, size_t count, const std::string& alg
     };
     applied.count(tree == ids[1] || tree == plain_tree(), concat(commit, " ", tree));
 
-    const DiffedFiles expected = diff_by_git(git, {"--diff-algorithm=" + algorithm, parent, commit});
+    show_attributes(subject, commit);
+    const DiffedFiles expected =
+        diff_by_git(git, {"--diff-algorithm=" + algorithm, parent, commit}, subject.work_tree.path());
     DiffedFiles actual = diffed_files(subject.sql.rows(
         concat(kSelectDiffedFiles, "branchly_diff('repo', $1, algorithm => $2)"), commit, algorithm));
     for (const auto& [path, file] : actual) {

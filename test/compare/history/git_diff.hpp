@@ -83,12 +83,15 @@ inline std::string take_section(Bytes& patch) {
   return escape_text(section);
 }
 
-// `git diff -M ARGUMENTS`.
-inline DiffedFiles diff_by_git(const GitRepo& git, const Arguments& arguments) {
+// `git diff -M ARGUMENTS`, in `work_tree` if one is given.
+inline DiffedFiles diff_by_git(const GitRepo& git, const Arguments& arguments,
+                               const std::string& work_tree = "") {
   static const std::map<char, const char*> kStatuses{
       {'A', "added"}, {'M', "modified"}, {'D', "deleted"}, {'R', "renamed"}, {'T', "type_changed"}};
   Arguments command{"diff", "-M", "-z", "--raw", "--no-abbrev", "--numstat", "--patch", "--full-index"};
   command.insert(command.end(), arguments.begin(), arguments.end());
+  if (!work_tree.empty())
+    command.insert(command.begin(), {"-C", work_tree, "--git-dir=" + git.path(), "--work-tree=."});
   const std::string output = git.git_bytes(command);
   Bytes rest = output;
 

@@ -36,7 +36,7 @@ class ScratchDatabase {
   Connection admin_{""};
 };
 
-// Git works in a bare mirror, so no configuration or attribute of the source counts. SQL calls it 'repo'.
+// Git works in a bare mirror, so no configuration of the source counts. SQL calls it 'repo'.
 struct Subject {
   explicit Subject(const std::string& source) : git(GitRepo::clone(source, {"--mirror", "--shared"})) {
     constexpr size_t kChunk = size_t{8} << 20;
@@ -58,6 +58,8 @@ struct Subject {
 
   GitRepo git;
   std::string head = git.git({"rev-parse", "HEAD"});
+  // For the attributes of the commit that is being compared.
+  TempDir work_tree;
   ScratchDatabase database;
   Connection sql = database.connect();
 };
