@@ -20,14 +20,13 @@ void require(bool holds, const std::string& what) {
 
 }  // namespace
 
-Client::Client(const std::string& database)
-    : connection_(PQconnectdb(("dbname=" + database).c_str()), PQfinish) {
+Client::Link::Link(const std::string& options) : connection_(PQconnectdb(options.c_str()), PQfinish) {
   require(PQstatus(connection_.get()) == CONNECTION_OK, PQerrorMessage(connection_.get()));
 }
 
-int Client::backend_pid() const { return PQbackendPID(connection_.get()); }
+int Client::Link::backend_pid() const { return PQbackendPID(connection_.get()); }
 
-void Client::send(const std::string& sql, const Values& parameters) {
+void Client::Link::send(const std::string& sql, const Values& parameters) {
   const auto [statement, is_new] = prepared_.try_emplace(sql, "s" + std::to_string(prepared_.size()));
   if (is_new) {
     const Answer answer(PQprepare(connection_.get(), statement->second.c_str(), sql.c_str(), 0, nullptr),
@@ -46,7 +45,10 @@ void Client::send(const std::string& sql, const Values& parameters) {
                       values.data(), lengths.data(), binary.data(), 1);
 }
 
-void Client::receive(FunctionRef<void(const Values&)> visit) {
+void Client::Link::run(const std::string& sql, const Values& parameters, bool row_by_row,
+                       FunctionRef<void(const Values&)> visit) {
+  send(sql, parameters);
+  if (row_by_row) PQsetSingleRowMode(connection_.get());
   std::string failure;
   Values row;
   while (const Answer answer{PQgetResult(connection_.get()), PQclear}) {
@@ -61,17 +63,30 @@ void Client::receive(FunctionRef<void(const Values&)> visit) {
   require(failure.empty(), failure);
 }
 
+Client::Client(const std::string& database) {
+  for (const Server server : servers_in_use())
+    links_.try_emplace(
+        server, concat("dbname=", database, server == Server::release ? " host=" + release_host() : ""));
+}
+
+int Client::backend_pid() const { return links_.at(servers_in_use().back()).backend_pid(); }
+
+void Client::run_everywhere(const std::string& sql, const Values& parameters, bool row_by_row,
+                            FunctionRef<void(const Values&)> visit) {
+  const std::vector<Server> servers = servers_in_use();
+  if (servers.size() > 1) links_.at(servers.front()).run(sql, parameters, false, [](const Values&) {});
+  links_.at(servers.back()).run(sql, parameters, row_by_row, visit);
+}
+
 void Client::each_row(const std::string& sql, const Values& parameters,
                       FunctionRef<void(const Values&)> visit) {
-  send(sql, parameters);
-  PQsetSingleRowMode(connection_.get());
-  receive(visit);
+  run_everywhere(sql, parameters, true, visit);
 }
 
 std::string Client::run(const std::string& sql, const Values& parameters, Bytes separator) {
   std::string out;
-  send(sql, parameters);
-  receive([&](const Values& row) { out.append(row.front()).append(separator); });
+  run_everywhere(sql, parameters, false,
+                 [&](const Values& row) { out.append(row.front()).append(separator); });
   return out;
 }
 

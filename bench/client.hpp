@@ -8,6 +8,7 @@
 
 #include "base/bytes.hpp"
 #include "base/function_ref.hpp"
+#include "servers.hpp"
 
 struct pg_conn;
 
@@ -18,7 +19,7 @@ using Values = std::vector<Bytes>;
 // Parameters and results are binary, so each is text or bytea; cast in the query for other types.
 class Client {
  public:
-  // To the database that libpq's environment names, unless another is given.
+  // To each server that is in use.
   explicit Client(const std::string& database = "bench");
 
   // Rows are handled as they arrive.
@@ -31,11 +32,24 @@ class Client {
   int backend_pid() const;
 
  private:
-  void send(const std::string& sql, const Values& parameters);
-  void receive(FunctionRef<void(const Values&)> visit);
+  class Link {
+   public:
+    explicit Link(const std::string& options);
+    void run(const std::string& sql, const Values& parameters, bool row_by_row,
+             FunctionRef<void(const Values&)> visit);
+    int backend_pid() const;
 
-  std::unique_ptr<pg_conn, void (*)(pg_conn*)> connection_;
-  std::map<std::string, std::string> prepared_;
+   private:
+    void send(const std::string& sql, const Values& parameters);
+
+    std::unique_ptr<pg_conn, void (*)(pg_conn*)> connection_;
+    std::map<std::string, std::string> prepared_;
+  };
+
+  void run_everywhere(const std::string& sql, const Values& parameters, bool row_by_row,
+                      FunctionRef<void(const Values&)> visit);
+
+  std::map<Server, Link> links_;
 };
 
 // Runs git in `repo`, with no user configuration, and reads its output from a pipe. Throws if it fails.

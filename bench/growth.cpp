@@ -132,7 +132,8 @@ void measure_clients(const Report& report) {
   Report::begin_table("Commits a second", {"Clients", "On one branch", "Each on its own repository"});
   for (const int clients : {1, 8, 32}) {
     const auto rate = [&](bool one_branch) {
-      return std::to_string(static_cast<int>(commits_a_second(clients, one_branch)));
+      return std::to_string(
+          static_cast<int>(1 / on_each_server([&] { return 1 / commits_a_second(clients, one_branch); })));
     };
     Report::add_row({std::to_string(clients), rate(true), rate(false)});
   }

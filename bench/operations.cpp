@@ -14,14 +14,17 @@ void measure_copies(const Report& report, const Subject& subject) {
   client.run("SET client_min_messages = error");
   const auto measure = [&](const char* name, const std::string& call) {
     const double before = tables_size(client, "{}");
-    const double seconds = seconds_of([&] { client.each_row("SELECT " + call, {}, [](const Values&) {}); });
+    const double seconds = on_each_server(
+        [&] { return seconds_of([&] { client.each_row("SELECT " + call, {}, [](const Values&) {}); }); });
     Report::add_row({name, show(seconds), show(tables_size(client, "{}") - before, Figure::Unit::bytes)});
   };
   measure("Export as a bundle", "branchly_bundle_stream('copies/parent')");
   measure("Fork within the tenant", "branchly_fork('copies/parent', 'copies/fork')");
   measure("Fork into another tenant", "branchly_fork('copies/parent', 'elsewhere/fork')");
-  measure("Fork into the other object format",
-          concat("branchly_fork('copies/parent', 'copies/converted', '", other, "')"));
+  run_on(Server::current, [&] {
+    measure("Fork into the other object format",
+            concat("branchly_fork('copies/parent', 'copies/converted', '", other, "')"));
+  });
 }
 
 void measure_observing(const Report& report) {

@@ -176,7 +176,8 @@ class Reads {
     race("Serve a full clone just after a new commit", "git upload-pack", 1, 9, ours, theirs, same_count,
          true, [&] {
            warm_.run(
-               "SELECT branchly_commit($1, 'New', jsonb_build_object('new/file/' || $2, $2), branch => "
+               "SELECT branchly_commit($1, 'New', jsonb_build_object('new/file/' || $2, $2), at => "
+               "'2030-01-01', branch => "
                "'bench-new')",
                {kRepo, std::to_string(++commits)});
            git(subject_.repo, {"unpack-objects", "-q"},

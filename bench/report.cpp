@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
+#include <map>
 #include <stdexcept>
 
 #include "base/bytes.hpp"
+#include "servers.hpp"
 
 namespace branchly::bench {
 namespace {
@@ -17,6 +19,18 @@ std::string formatted(const char* format, Arguments... arguments) {
   return text;
 }
 
+double median(std::vector<double>& samples) {
+  std::sort(samples.begin(), samples.end());
+  return samples[samples.size() / 2];
+}
+
+void print_row(std::vector<std::string> cells, const std::string& against_release) {
+  if (!release_host().empty()) cells.push_back(against_release);
+  for (const std::string& cell : cells) std::printf("| %s ", cell.c_str());
+  std::puts("|");
+  std::fflush(stdout);
+}
+
 }  // namespace
 
 double seconds_of(Work work) {
@@ -26,18 +40,28 @@ double seconds_of(Work work) {
 }
 
 std::vector<double> medians(int rounds, const std::vector<Work>& contenders, Work between) {
-  std::vector<std::vector<double>> times(contenders.size());
+  std::vector<std::map<Server, std::vector<double>>> times(contenders.size());
+  std::vector<bool> uses_server(contenders.size());
+  const std::vector<Server> servers = servers_in_use();
   for (int round = -1; round < rounds; ++round) {
     between();
-    for (size_t i = 0; i < contenders.size(); ++i) {
-      const double seconds = seconds_of(contenders[i]);
-      if (round >= 0) times[i].push_back(seconds);
+    // The servers take turns at going first. The current one starts, and has the last word.
+    const bool is_reversed = round < 0 || (rounds - round) % 2 == 0;
+    for (size_t turn = 0; turn < servers.size(); ++turn) {
+      const Server server = servers[is_reversed ? servers.size() - 1 - turn : turn];
+      for (size_t i = 0; i < contenders.size(); ++i) {
+        if (server == Server::release && !uses_server[i]) continue;
+        double seconds = 0;
+        uses_server[i] = run_on(server, [&] { seconds = seconds_of(contenders[i]); });
+        if (round >= 0) times[i][server].push_back(seconds);
+      }
     }
   }
   std::vector<double> middles;
-  for (std::vector<double>& samples : times) {
-    std::sort(samples.begin(), samples.end());
-    middles.push_back(samples[samples.size() / 2]);
+  for (auto& samples : times) {
+    middles.push_back(median(samples[Server::current]));
+    if (samples.contains(Server::release))
+      note_ratio_to_release(middles.back() / median(samples[Server::release]));
   }
   return middles;
 }
@@ -69,14 +93,16 @@ bool Report::wants(const std::string& work) const {
 
 void Report::begin_table(const std::string& title, const std::vector<std::string>& columns) {
   std::printf("\n## %s\n\n", title.c_str());
-  add_row(columns);
-  add_row(std::vector<std::string>(columns.size(), "---"));
+  print_row(columns, "Each measurement over the release's");
+  print_row(std::vector<std::string>(columns.size(), "---"), "---");
 }
 
 void Report::add_row(const std::vector<std::string>& cells) {
-  for (const std::string& cell : cells) std::printf("| %s ", cell.c_str());
-  std::puts("|");
-  std::fflush(stdout);
+  constexpr double kAllowed = 1.1;
+  std::string ratios;
+  for (const double ratio : take_ratios_to_release())
+    ratios += (ratios.empty() ? "" : "; ") + show_ratio(ratio, kAllowed);
+  print_row(cells, ratios);
 }
 
 void Report::add(const Figure& figure) {

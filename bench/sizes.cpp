@@ -45,7 +45,7 @@ void measure_sizes(Report& report, const Subject& subject) {
   subject.load(client, "bench/sizes");
   report.add({"Tables and indexes after import",
               "git's objects directory",
-              tables_size(client, "{}"),
+              on_each_server([&] { return tables_size(client, "{}"); }),
               objects_directory_size(subject.repo),
               1.1,
               {},
@@ -63,7 +63,8 @@ void measure_sizes(Report& report, const Subject& subject) {
   }
   client.run("SELECT branchly_gc('bench/sizes')");
   client.run("VACUUM");
-  const double reusable = tables_size(client, "{reflog}");
+  const auto size = [&] { return on_each_server([&] { return tables_size(client, "{reflog}"); }); };
+  const double reusable = size();
   client.run("VACUUM FULL");
   const std::string copy = subject.scratch / "grown.git";
   git(".",
@@ -74,7 +75,7 @@ void measure_sizes(Report& report, const Subject& subject) {
   git(copy, {"gc", "-q"});
   report.add({"Tables and indexes after 20,000 commits and gc",
               "git gc",
-              tables_size(client, "{reflog}"),
+              size(),
               objects_directory_size(copy),
               1.3,
               {},
@@ -133,10 +134,11 @@ void measure_memory(const Report& report, const Subject& subject) {
   if (!report.wants("Memory")) return;
   Report::begin_table("Memory", {"Work", "Time", "The backend's own memory, at its peak"});
   const auto measure = [](const char* name, FunctionRef<void(Client&)> work) {
-    Client client;
     double seconds = 0;
-    const double peak =
-        peak_own_memory(client.backend_pid(), [&] { seconds = seconds_of([&] { work(client); }); });
+    const double peak = on_each_server([&] {
+      Client client;
+      return peak_own_memory(client.backend_pid(), [&] { seconds = seconds_of([&] { work(client); }); });
+    });
     Report::add_row({name, show(seconds), show(peak, Figure::Unit::bytes)});
   };
   measure("Import, fed in chunks", [&](Client& client) {

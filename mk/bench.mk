@@ -1,4 +1,4 @@
-# The benchmark: make bench [REPO=path] [ONLY=text] [CHART=file.svg]. See docs/performance.md.
+# The benchmark: make bench [REPO=path] [ONLY=text] [CHART=file.svg] [AGAINST=commit]. See docs/performance.md.
 
 BENCH_OBJECTS := $(call objects,release,$(call find_files,bench,*.cpp))
 $(BENCH_OBJECTS): private OBJECT_FLAGS += -Itest -isystem $(includedir)
