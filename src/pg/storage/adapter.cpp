@@ -11,7 +11,7 @@ extern "C" {
 namespace branchly::pg {
 
 PgAdapter::PgAdapter(View& view, const StorageKey& repo)
-    : view_(view), repo_(repo), own_writer_(last_own_writer(repo)) {
+    : view_(view), repo_(repo), own_writer_(own_tally(repo).writer) {
   if (view.follows_writes() && TransactionIdIsValid(own_writer_))
     newer_.emplace(View::Kind::transaction).freeze();
 }

@@ -106,9 +106,9 @@ void note_ref_write(const StorageKey& repo, Bytes name) {
   written_refs[repo].emplace(name);
 }
 
-TransactionId last_own_writer(const StorageKey& repo) {
+LooseTally own_tally(const StorageKey& repo) {
   const auto own = unrecorded.find(repo);
-  return own != unrecorded.end() ? own->second.writer : InvalidTransactionId;
+  return own != unrecorded.end() ? own->second : LooseTally();
 }
 
 const std::set<std::string, std::less<>>& own_refs(const StorageKey& repo) { return written_refs[repo]; }
@@ -116,8 +116,7 @@ const std::set<std::string, std::less<>>& own_refs(const StorageKey& repo) { ret
 void forget_writes(const StorageKey& repo) { tally_to_change(repo) = {}; }
 
 LooseTally loose_tally(View& view, const StorageKey& repo) {
-  const auto own = unrecorded.find(repo);
-  LooseTally total = own != unrecorded.end() ? own->second : LooseTally();
+  LooseTally total = own_tally(repo);
   Table table("usage", Table::Use::read);
   for (Scan row(table, view.snapshot(), {Cell::key(repo)}, {.untracked = true}); row.next();) {
     total = {total.objects + row.int8(kUsageObjects), total.bytes + row.int8(kUsageBytes),

@@ -22,9 +22,8 @@ void note_ref_write(const StorageKey& repo, Bytes name);
 // For a repository that is being deleted.
 void forget_writes(const StorageKey& repo);
 
-// The transaction or savepoint in which the current transaction last wrote to the repository; invalid if it
-// has not.
-TransactionId last_own_writer(const StorageKey& repo);
+// The current transaction's writes. `writer` is the transaction or savepoint that made the last, if any.
+LooseTally own_tally(const StorageKey& repo);
 // The names of the refs that it has set or deleted there, even under a savepoint that was rolled back.
 const std::set<std::string, std::less<>>& own_refs(const StorageKey& repo);
 

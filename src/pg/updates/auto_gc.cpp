@@ -3,6 +3,7 @@
 #include "pg/server/lock.hpp"
 #include "pg/server/settings.hpp"
 #include "pg/storage/adapter.hpp"
+#include "pg/storage/usage.hpp"
 
 extern "C" {
 #include <access/xact.h>
@@ -33,6 +34,13 @@ void schedule_at_commit(const StorageKey& repo) {
   static bool registered = false;
   if (!std::exchange(registered, true)) guarded([] { RegisterXactCallback(on_transaction_end, nullptr); });
   scheduled = scheduled.value_or(repo) == repo ? repo : StorageKey();
+}
+
+// A worker in the queue will look at every repository, though perhaps before this transaction commits.
+bool queued_worker_will_do(const StorageKey& repo) {
+  const LooseTally own = own_tally(repo);
+  return own.objects < static_cast<int64_t>(kFewestUntidy) && own.bytes < static_cast<int64_t>(kMegabyte) &&
+         BriefLock::is_taken(BriefLock::Purpose::maintenance_queue);
 }
 
 }  // namespace
@@ -70,7 +78,7 @@ void schedule_gc(const StorageKey& repo, const Usage& usage) {
   const Instant now = current_instant();
   if (is_overdue(usage) && (last.first != repo || now - last.second >= kSecond)) {
     last = {repo, now};
-    schedule_at_commit(repo);
+    if (!queued_worker_will_do(repo)) schedule_at_commit(repo);
   } else if (is_untidy(usage) && now - last_sweep >= gc_settings.idle * kSecond / 2) {
     last_sweep = now;
     if (!BriefLock::is_taken(BriefLock::Purpose::maintenance_queue)) schedule_at_commit({});
