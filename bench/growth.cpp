@@ -100,6 +100,7 @@ double commits_a_second(int clients, bool one_branch) {
                                     std::to_string(one_branch ? 0 : i));
     Client client;
     if (i == 0 || !one_branch) client.run("SELECT branchly_create_repo($1)", {repo});
+    client.run(kEdit, {repo});
     threads.emplace_back([&commits, repo, client = std::move(client)](const std::stop_token& stop) mutable {
       for (; !stop.stop_requested(); ++commits) client.run(kEdit, {repo});
     });

@@ -47,9 +47,9 @@ std::vector<double> medians(int rounds, const std::vector<Work>& contenders, Wor
     between();
     // The servers take turns at going first. The current one starts, and has the last word.
     const bool is_reversed = round < 0 || (rounds - round) % 2 == 0;
-    for (size_t turn = 0; turn < servers.size(); ++turn) {
-      const Server server = servers[is_reversed ? servers.size() - 1 - turn : turn];
-      for (size_t i = 0; i < contenders.size(); ++i) {
+    for (size_t i = 0; i < contenders.size(); ++i) {
+      for (size_t turn = 0; turn < servers.size(); ++turn) {
+        const Server server = servers[is_reversed ? servers.size() - 1 - turn : turn];
         if (server == Server::release && !uses_server[i]) continue;
         double seconds = 0;
         uses_server[i] = run_on(server, [&] { seconds = seconds_of(contenders[i]); });

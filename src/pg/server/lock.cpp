@@ -34,9 +34,10 @@ void BriefLock::acquire(const StorageKey& repo, Purpose purpose) {
 
 bool BriefLock::is_taken(Purpose purpose) {
   const LOCKTAG tag = lock_tag({}, purpose);
-  int holders = 0;
-  guarded([&] { pfree(GetLockConflicts(&tag, ShareLock, &holders)); });
-  return holders > 0;
+  return !guarded([&] {
+    return LockAcquire(&tag, ShareLock, false, true) != LOCKACQUIRE_NOT_AVAIL &&
+           LockRelease(&tag, ShareLock, false);
+  });
 }
 
 BriefLock::~BriefLock() {

@@ -33,7 +33,7 @@ class BriefLock {
   ~BriefLock();
 
   bool is_held() const { return held_; }
-  // By another process.
+  // By another process. Asking takes the lock for a moment, which may turn away one that tries just then.
   static bool is_taken(Purpose purpose);
   // Leaves it to the end of the transaction, or of the savepoint if that is rolled back.
   void keep() { held_ = false; }

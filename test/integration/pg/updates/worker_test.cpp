@@ -55,6 +55,23 @@ TEST(IdleMaintenance, PacksASmallRepositoryOnceItRests) {
   }));
 }
 
+TEST(IdleMaintenance, StartsNoWorkerWhileOneWaitsToComeBack) {
+  const Cluster cluster{{"log_min_messages=debug1"}};
+  Database db{{.server = cluster.server()}};
+  db.exec("SELECT branchly_create_repo('a/r')");
+  db.exec(many_files("a/r"));
+  ASSERT_TRUE(eventually([&] {
+    return db.number(
+               "SELECT count(*) FROM pg_stat_activity WHERE backend_type ~ 'branchly' AND wait_event = "
+               "'Extension'") == 1;
+  }));
+  const size_t logged = cluster.log().size();
+  for (int round = 0; round < 5; ++round)
+    db.connect().exec("SELECT branchly_commit('a/r', 'Edit', jsonb_build_object('f', random()::text))");
+  EXPECT_THAT(cluster.log().substr(0, logged), testing::HasSubstr("worker process \"branchly gc\""));
+  EXPECT_THAT(cluster.log().substr(logged), testing::Not(testing::HasSubstr("branchly gc")));
+}
+
 TEST_F(Maintenance, LeavesALittleGarbageInALargePackUnlessItIsAsked) {
   db.exec("ALTER DATABASE " + db.name() + " SET branchly.prune_after = 0");
   db.exec(
