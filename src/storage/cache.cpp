@@ -1,8 +1,11 @@
 #include "storage/cache.hpp"
 
-namespace branchly {
+#include <algorithm>
 
+namespace branchly {
 namespace {
+
+constexpr size_t kDroppedBits = size_t{1} << 19;
 
 // Neighbouring entries and pages of a pack get neighbouring buckets, and so share lines of the CPU's cache.
 uint64_t hash_of(const ObjectCache::Key& key) {
@@ -75,13 +78,25 @@ void ObjectCache::put(const Key& key, Value value) {
   make_newest(*slot);
   used_ += (*slot)->cost();
   ++count_;
-  resize(capacity_);
+  if (allowance_ < capacity_) {
+    const bool was_dropped = !dropped_.empty() && dropped_[(*slot)->hash % kDroppedBits];
+    allowance_ = std::max(allowance_ + (was_dropped ? 2 * (*slot)->cost() : 0), 4 * (*slot)->cost());
+  }
+  evict_down_to(std::min(allowance_, capacity_));
 }
 
 void ObjectCache::resize(size_t capacity) {
   capacity_ = capacity;
-  while (used_ > capacity_) {
+  evict_down_to(capacity);
+}
+
+void ObjectCache::evict_down_to(size_t size) {
+  while (used_ > size) {
     Node* node = oldest_;
+    if (size < capacity_) {
+      dropped_.resize(kDroppedBits);
+      dropped_[node->hash % kDroppedBits] = true;
+    }
     *slot_of(node->key) = node->next_in_bucket;
     unlink(node);
     used_ -= node->cost();

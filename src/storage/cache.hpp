@@ -15,6 +15,9 @@ struct Object {
 
 // Immutable content, least recently used first out. It says what an object or page holds, never whether
 // a repository has it.
+//
+// It takes its capacity only as content turns out to be wanted again. A scan that reads everything once then
+// goes round in a few megabytes, which is much quicker than touching fresh memory.
 class ObjectCache {
  public:
   struct Key {
@@ -61,8 +64,13 @@ class ObjectCache {
   void unlink(Node* node);
   void make_newest(Node* node);
   void rehash();
+  void evict_down_to(size_t size);
 
   size_t capacity_;
+  // How much of the capacity it has had reason to use.
+  size_t allowance_ = size_t{4} << 20;
+  // By hash: what was evicted only to stay within that.
+  std::vector<bool> dropped_;
   size_t used_ = 0;
   size_t count_ = 0;
   uint64_t hits_ = 0;

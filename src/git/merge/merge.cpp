@@ -31,8 +31,8 @@ MergeResult merge_at_depth(ObjectStore& store, Attributes& attributes, const Tri
 
 // A merge of two commits that is waiting for its bases to be folded into one, oldest first.
 struct PendingMerge {
-  PendingMerge(CommitGraph& graph, CommitRef ours, CommitRef theirs)
-      : ours(ours), theirs(theirs), bases(merge_bases(graph, ours, theirs)) {
+  PendingMerge(CommitGraph& graph, CommitRef ours, CommitRef theirs, std::vector<CommitRef> found)
+      : ours(ours), theirs(theirs), bases(std::move(found)) {
     if (bases.empty()) return;
     folded = take_base();
     base_tree = graph.tree(folded);
@@ -70,6 +70,11 @@ MergeResult merge_trees(ObjectStore& store, const ObjectId& base, const ObjectId
 }
 
 MergeResult merge_commits(CommitGraph& graph, CommitRef ours, CommitRef theirs, const MergeOptions& options) {
+  return merge_commits(graph, ours, theirs, merge_bases(graph, ours, theirs), options);
+}
+
+MergeResult merge_commits(CommitGraph& graph, CommitRef ours, CommitRef theirs, std::vector<CommitRef> bases,
+                          const MergeOptions& options) {
   // These labels reach the result where a conflict between bases does, so they are Git's.
   const MergeOptions base_options{.ours_label = "Temporary merge branch 1",
                                   .theirs_label = "Temporary merge branch 2",
@@ -78,11 +83,12 @@ MergeResult merge_commits(CommitGraph& graph, CommitRef ours, CommitRef theirs, 
                                   .rules = options.rules,
                                   .normalize = options.normalize};
   Attributes attributes(graph.store(), graph.tree(ours));
-  std::vector<PendingMerge> pending{{graph, ours, theirs}};
+  std::vector<PendingMerge> pending{{graph, ours, theirs, std::move(bases)}};
   for (;;) {
     check_interrupts();
     if (PendingMerge& waiting = pending.back(); !waiting.bases.empty()) {
-      PendingMerge inner(graph, waiting.folded, waiting.take_base());
+      const CommitRef next = waiting.take_base();
+      PendingMerge inner(graph, waiting.folded, next, merge_bases(graph, waiting.folded, next));
       pending.push_back(std::move(inner));
       continue;
     }

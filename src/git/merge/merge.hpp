@@ -25,5 +25,8 @@ MergeResult merge_trees(ObjectStore& store, const ObjectId& base, const ObjectId
 
 // Several merge bases are first merged into one. With none, the base is the empty tree.
 MergeResult merge_commits(CommitGraph& graph, CommitRef ours, CommitRef theirs, const MergeOptions& options);
+// For a caller that has their merge_bases already.
+MergeResult merge_commits(CommitGraph& graph, CommitRef ours, CommitRef theirs, std::vector<CommitRef> bases,
+                          const MergeOptions& options);
 
 }  // namespace branchly

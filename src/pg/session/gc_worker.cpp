@@ -4,6 +4,7 @@
 #include "pg/server/lock.hpp"
 #include "pg/server/settings.hpp"
 #include "pg/session/session.hpp"
+#include "pg/storage/loose_index.hpp"
 #include "pg/storage/usage.hpp"
 #include "pg/updates/auto_gc.hpp"
 
@@ -61,8 +62,7 @@ void in_transaction(FunctionRef<void()> work) {
 
 enum class Need : uint8_t { none, once_idle, now };
 
-Need need_of(View& view, const StorageKey& repo) {
-  const Usage usage = PgAdapter(view, repo).usage();
+Need need_of(View& view, const StorageKey& repo, const Usage& usage) {
   if (is_overdue(usage)) return Need::now;
   if (!is_untidy(usage) || !gc_settings.automatic) return Need::none;
   const Instant rested = current_instant() - loose_tally(view, repo).written_at;
@@ -78,7 +78,7 @@ Outcome try_collect(const StorageKey& repo, bool prune) {
     with_savepoint([&] {
       View view(View::Kind::latest);
       const auto record = find_repo(view, repo);
-      if (!record || need_of(view, repo) != Need::now) return;
+      if (!record || need_of(view, repo, PgAdapter(view, repo).usage()) != Need::now) return;
       name = record->name.full();
       guarded([&] { pgstat_report_activity(STATE_RUNNING, name.c_str()); });
       guarded([] {
@@ -104,13 +104,18 @@ Outcome try_collect(const StorageKey& repo, bool prune) {
 // False if an open transaction kept it from some repository. `must_come_back` is set if one is not idle yet.
 bool maintain_once(const StorageKey& wanted, bool& must_come_back) {
   std::vector<StorageKey> repos;
+  // In the repositories that are left as they are; nothing if they were not looked at.
+  std::optional<uint64_t> left_loose;
   in_transaction([&] {
     if (!OidIsValid(guarded([] { return get_extension_oid("branchly", true); }))) return;
     if (wanted != StorageKey()) return repos.push_back(wanted);
     View view(View::Kind::latest);
+    left_loose = 0;
     for (const RepoRecord& repo : list_repos(view, std::nullopt)) {
-      const Need need = need_of(view, repo.settings.key);
-      if (need == Need::now) repos.push_back(repo.settings.key);
+      const Usage usage = PgAdapter(view, repo.settings.key).usage();
+      const Need need = need_of(view, repo.settings.key, usage);
+      need == Need::now ? repos.push_back(repo.settings.key)
+                        : static_cast<void>(*left_loose += usage.loose_objects);
       must_come_back |= need == Need::once_idle;
     }
   });
@@ -121,6 +126,9 @@ bool maintain_once(const StorageKey& wanted, bool& must_come_back) {
       is_done &= try_collect(repo, true) == Outcome::done || try_collect(repo, false) != Outcome::locked_out;
     });
   }
+  // Once all have come to rest. Autovacuum may be in the way, so it gets a second try.
+  if (left_loose && is_done && !must_come_back && gc_settings.idle > 0)
+    in_transaction([&] { must_come_back = !try_shrink_loose_index(*left_loose) && !repos.empty(); });
   return is_done;
 }
 

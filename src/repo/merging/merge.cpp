@@ -17,11 +17,14 @@ class Merging {
  public:
   Merging(Repository& repo, const MergeRequest& request, const ObjectId& source, const ObjectId& tip,
           Bytes label)
-      : repo_(repo), graph_(repo.graph()), request_(request), source_(source), tip_(tip), label_(label) {}
+      : repo_(repo), graph_(repo.graph()), request_(request), source_(source), tip_(tip), label_(label) {
+    if (request.operation == Operation::merge && tip)
+      bases_ = merge_bases(graph_, graph_.ref(tip), graph_.ref(source));
+  }
 
   MergeResult operator()(const MergeOptions& options) const {
     if (request_.operation == Operation::merge) {
-      MergeResult result = merge_commits(graph_, graph_.ref(tip_), graph_.ref(source_), options);
+      MergeResult result = merge_commits(graph_, graph_.ref(tip_), graph_.ref(source_), bases_, options);
       for (Conflict& conflict : tags().conflicts) result.conflicts.push_back(std::move(conflict));
       return result;
     }
@@ -42,13 +45,12 @@ class Merging {
   std::optional<ObjectId> shortcut() const {
     if (request_.operation != Operation::merge) return std::nullopt;
     if (!tip_) return source_;
-    const std::vector<CommitRef> bases = merge_bases(graph_, graph_.ref(tip_), graph_.ref(source_));
-    if (bases.empty() && !request_.allow_unrelated) {
+    if (bases_.empty() && !request_.allow_unrelated) {
       throw Error(ErrorCode::invalid,
                   concat(in_quotes(label_), " and ", request_.target.name.describe(), " share no history"))
           .hint("Pass allow_unrelated => true to merge them all the same.");
     }
-    const ObjectId base = bases.empty() ? ObjectId() : graph_.id(bases.front());
+    const ObjectId base = bases_.empty() ? ObjectId() : graph_.id(bases_.front());
     if (base == source_) return tip_;
     if (base == tip_ && request_.fast_forward != FastForward::never && !request_.squash) return source_;
     if (base != tip_ && request_.fast_forward == FastForward::only) {
@@ -115,6 +117,7 @@ class Merging {
   ObjectId source_;
   ObjectId tip_;
   Bytes label_;
+  std::vector<CommitRef> bases_;
 };
 
 const char* action_of(Operation operation) {

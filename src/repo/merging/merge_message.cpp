@@ -23,7 +23,8 @@ std::optional<std::string> describe_ancestor(Repository& repo, Bytes source) {
 
 std::string describe_source(Repository& repo, Bytes source, bool is_annotated_tag) {
   if (auto ancestor = describe_ancestor(repo, source)) return *ancestor;
-  const std::string ref = find_ref(repo, source).value_or(Ref{}).name;
+  const std::string ref =
+      ObjectId::parse(source, repo.format()) ? "" : find_ref(repo, source).value_or(Ref{}).name;
   const char* kind = ref.starts_with(kBranchPrefix)                    ? "branch"
                      : ref.starts_with("refs/remotes/")                ? "remote-tracking branch"
                      : ref.starts_with(kTagPrefix) || is_annotated_tag ? "tag"

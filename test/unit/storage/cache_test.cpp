@@ -41,6 +41,22 @@ TEST(ObjectCache, KeepsTheMostRecentlyUsedWithinItsCapacity) {
   EXPECT_EQ(cache.used(), 0U);
 }
 
+TEST(ObjectCache, GrowsOnlyForWhatIsWantedAgain) {
+  ObjectCache cache(64 * kMegabyte);
+  const std::string content(10'000, 'x');
+  const auto misses_in_a_scan = [&] {
+    const uint64_t before = cache.misses();
+    for (uint32_t rank = 0; rank < 3000; ++rank) {
+      if (cache.find(Key::packed({}, rank)) == nullptr) cache.put(Key::packed({}, rank), blob(content));
+    }
+    return cache.misses() - before;
+  };
+  misses_in_a_scan();
+  EXPECT_LE(cache.used(), 4 * kMegabyte);
+  misses_in_a_scan();
+  EXPECT_EQ(misses_in_a_scan(), 0U);
+}
+
 TEST(ObjectCache, TellsOwnersAndKindsOfKeyApart) {
   ObjectCache cache(kMegabyte);
   std::vector<Key> keys;

@@ -55,6 +55,26 @@ TEST(IdleMaintenance, PacksASmallRepositoryOnceItRests) {
   }));
 }
 
+TEST(IdleMaintenance, GivesBackTheRoomOfTheLooseIndexUnlessTheTableMayNotBeTruncated) {
+  const Cluster cluster{{"branchly.auto_gc_idle=1", "branchly.auto_gc_threshold=100000", "autovacuum=off"}};
+  for (const bool may_truncate : {false, true}) {
+    Database db{{.server = cluster.server()}};
+    if (!may_truncate) db.exec("ALTER TABLE branchly.objects SET (vacuum_truncate = off)");
+    db.exec("SELECT branchly_create_repo('a/r'); SET branchly.max_commit_files = 20000");
+    db.exec(
+        "SELECT branchly_commit('a/r', 'Many', jsonb_object_agg(n, n::text)) FROM generate_series(1, 15000) "
+        "n");
+    ASSERT_TRUE(eventually([&] {
+      return db.number(
+                 "SELECT loose_objects + (SELECT count(*) FROM pg_stat_activity WHERE backend_type ~ "
+                 "'branchly') FROM branchly_usage('a/r')") == 0;
+    }));
+    EXPECT_EQ(db.number("SELECT pg_indexes_size('branchly.objects')") < 100'000, may_truncate);
+    db.exec(many_files("a/r"));
+    EXPECT_EQ(db.number("SELECT count(*) FROM branchly_fsck('a/r')"), 0);
+  }
+}
+
 TEST(IdleMaintenance, StartsNoWorkerWhileOneWaitsToComeBack) {
   const Cluster cluster{{"log_min_messages=debug1"}};
   Database db{{.server = cluster.server()}};
@@ -68,7 +88,8 @@ TEST(IdleMaintenance, StartsNoWorkerWhileOneWaitsToComeBack) {
   const size_t logged = cluster.log().size();
   for (int round = 0; round < 5; ++round)
     db.connect().exec("SELECT branchly_commit('a/r', 'Edit', jsonb_build_object('f', random()::text))");
-  EXPECT_THAT(cluster.log().substr(0, logged), testing::HasSubstr("worker process \"branchly gc\""));
+  EXPECT_THAT(cluster.log().substr(0, logged),
+              testing::HasSubstr("background worker process \"branchly gc\""));
   EXPECT_THAT(cluster.log().substr(logged), testing::Not(testing::HasSubstr("branchly gc")));
 }
 
