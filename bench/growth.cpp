@@ -12,9 +12,9 @@ constexpr const char* kEdit =
     "clock_timestamp()::text))";
 constexpr const char* kRead = "SELECT branchly_read($1, 'area1/part1/file1.txt', 'main')";
 
-void add_growth(const std::string& work, const std::vector<double>& times, double target) {
-  Report::add_row(
-      {work, show(times[0]), show(times[1]), show_ratio(times[1] / times[0], target), show_ratio(target)});
+void add_growth(const std::string& work, const std::vector<double>& times, std::optional<double> target) {
+  Report::add_row({work, show(times[0]), show(times[1]), show_ratio(times[1] / times[0], target),
+                   target ? show_ratio(*target) : ""});
 }
 
 // The same thing at one size and at ten times it, each in a database of its own.
@@ -31,6 +31,10 @@ struct Pair {
   void fill(const std::string& sql) {
     small.run(sql, {"10000"});
     large.run(sql, {"100000"});
+  }
+
+  void measure(const std::string& work, const char* sql, int rounds, std::optional<double> target) {
+    add_growth(work, medians(rounds, {[&] { small.run(sql); }, [&] { large.run(sql); }}), target);
   }
 
   void measure_latency(const std::string& things) {
@@ -70,9 +74,18 @@ void grow_commits() {
   };
   add_growth("Clone 10,000 commits", medians(5, {[&] { clone(pair.small); }, [&] { clone(pair.large); }}),
              13);
-  const char* page = "SELECT * FROM branchly_log('t/r1', max_count => 50)";
-  add_growth("First 50 of 10,000 commits",
-             medians(201, {[&] { pair.small.run(page); }, [&] { pair.large.run(page); }}), 1.3);
+  const auto fetch = [](Client& client) {
+    const auto id = [&](const char* revision) {
+      return client.run("SELECT branchly_resolve('t/r1', $1)", {revision}, "\n");
+    };
+    client.run("SELECT branchly_upload_pack('t/r1', $1)", {fetch_request(id("HEAD"), id("HEAD~100"))});
+  };
+  add_growth("Fetch the last 100 of 10,000 commits",
+             medians(21, {[&] { fetch(pair.small); }, [&] { fetch(pair.large); }}), 1.3);
+  pair.measure("First 50 of 10,000 commits", "SELECT * FROM branchly_log('t/r1', max_count => 50)", 201, 1.3);
+  pair.measure("LIMIT 20, of 10,000 commits", "SELECT * FROM branchly_log('t/r1') LIMIT 20", 21, 1.3);
+  pair.measure("The same with a WHERE that one in 16 meets",
+               "SELECT * FROM branchly_log('t/r1') WHERE oid LIKE 'a%' LIMIT 20", 21, {});
   pair.measure_latency("commits");
 }
 
@@ -125,6 +138,13 @@ void measure_growth(const Report& report) {
       "SELECT count(branchly_branch(repo, 'b' || n)) FROM branchly_create_repo('t/r1') AS repo, "
       "generate_series(1, $1::text::int) AS n");
   refs.measure_latency("refs");
+  Pair texts("texts");
+  texts.fill(
+      "SELECT count(branchly_commit(repo, 'Many', (SELECT jsonb_object_agg(part || '/' || n, repeat(md5(part "
+      "|| ' ' || n) || E'\\n', 20)) "
+      "FROM generate_series(1, 100) n))) FROM branchly_create_repo('t/r1') repo, generate_series(1, "
+      "$1::text::int / 1000) part");
+  texts.measure("Search 1,000 files", "SELECT * FROM branchly_grep('t/r1', 'deadlock')", 9, 13);
   grow_files();
 }
 

@@ -16,9 +16,11 @@ int main(int count, char** arguments) try {
   Report::begin_table("Against the peers",
                       {"Work", "Peer", "Branchly", "Peer", "Ratio", "Target", "On a new connection"});
   measure_sizes(report, subject);
-  run_on(Server::current, [&] { measure_small_repositories(report, subject); });
+  for (const int repos : {100, 1000})
+    run_on(Server::current, [&] { measure_small_repositories(report, subject, repos); });
   measure_writes(report, subject);
   measure_reads(report, subject);
+  measure_edited_reads(report);
   if (*arguments[3] != '\0') branchly::test::write_file(arguments[3], report.chart());
   run_on(Server::current, [&] { measure_wal(report, subject); });
   measure_memory(report, subject);

@@ -300,12 +300,46 @@ class Reads {
 
 }  // namespace
 
+// The tip is a loose delta, at every depth in turn.
+void measure_edited_reads(Report& report) {
+  if (!report.wants("Read a file that")) return;
+  Client writer;
+  Client reader;
+  writer.run("SET branchly.auto_gc = off");
+  writer.run("CREATE TABLE edited (path text PRIMARY KEY, content text)");
+  writer.run("SELECT branchly_create_repo('bench/edited')");
+  for (const auto& [name, lines] : {std::pair("4 kB", "120"), {"1.2 MB", "36400"}}) {
+    const Values path{name};
+    writer.run(
+        "INSERT INTO edited SELECT $1, string_agg(md5(n::text), E'\\n') FROM generate_series(1, "
+        "$2::text::int) n",
+        {name, lines});
+    const auto edit = [&] {
+      writer.run(
+          "UPDATE edited SET content = overlay(content PLACING md5(left(content, 99)) FROM 34) WHERE path = "
+          "$1",
+          path);
+      writer.run(
+          "SELECT branchly_commit('bench/edited', 'Edit', jsonb_build_object(path, content)) FROM edited "
+          "WHERE path = $1",
+          path);
+    };
+    const auto ours = [&] { reader.run("SELECT branchly_read('bench/edited', $1)", path); };
+    const auto theirs = [&] { reader.run("SELECT content FROM edited WHERE path = $1", path); };
+    auto times = medians(199, {ours, theirs}, edit);
+    report.add({concat("Read a file that another connection has just edited (", name, ")"),
+                "primary-key SELECT", times[0], times[1]});
+    times = medians(499, {ours, theirs});
+    report.add({concat("Read a file that has had 200 edits (", name, ")"), "primary-key SELECT", times[0],
+                times[1], 2});
+  }
+}
+
 void measure_reads(Report& report, const Subject& subject) {
   Reads reads(report, subject);
   reads.connection();
   reads.file();
   reads.log();
-
   reads.search();
   reads.blame();
   reads.diff();

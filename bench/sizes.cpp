@@ -89,26 +89,30 @@ void measure_sizes(Report& report, const Subject& subject) {
               Figure::Unit::bytes});
 }
 
-void measure_small_repositories(Report& report, const Subject& subject) {
-  const std::string work = "100 small repositories, left to themselves";
+void measure_small_repositories(Report& report, const Subject& subject, int count) {
+  const std::string repos = std::to_string(count);
+  const std::string work = repos + " small repositories, left to themselves";
   if (!report.wants(work)) return;
-  Client().run("CREATE DATABASE small");
-  Client client("small");
+  Client().run("CREATE DATABASE small" + repos);
+  Client client("small" + repos);
   client.run("CREATE EXTENSION branchly");
   client.run("SET synchronous_commit = off");
-  client.run("SELECT branchly_create_repo('t/' || n, object_format => 'sha1') FROM generate_series(0, 99) n");
+  client.run(
+      "SELECT branchly_create_repo('t/' || n, object_format => 'sha1') FROM generate_series(0, $1::text::int "
+      "- 1) n",
+      {repos});
   // The first commit writes all 20 files, and each later one changes a line of one.
-  for (int commit = 0; commit < 100 * 200; ++commit) {
+  for (int commit = 0; commit < count * 200; ++commit) {
     client.run(
         "SELECT branchly_commit('t/' || repo, 'Edit ' || round, jsonb_object_agg('config/' || file || "
         "'.txt', "
         "(SELECT string_agg(line || ' = ' || md5(concat(repo, file, line, CASE WHEN line = round % 23 THEN "
         "round END)), E'\\n') "
         "FROM generate_series(0, 22) line))) "
-        "FROM (VALUES ($1::text::int % 100, $1::text::int / 100)) AS turn (repo, round), generate_series(0, "
+        "FROM (VALUES ($1::text::int, $2::text::int)) AS turn (repo, round), generate_series(0, "
         "19) file "
         "WHERE round = 0 OR file = round % 20 GROUP BY repo, round",
-        {std::to_string(commit)});
+        {std::to_string(commit % count), std::to_string(commit / count)});
   }
   // Until maintenance and then autovacuum have come by.
   const char* is_settled =
@@ -118,8 +122,8 @@ void measure_small_repositories(Report& report, const Subject& subject) {
   for (int waited = 0; waited < 300 && client.number(is_settled) == 0; ++waited)
     std::this_thread::sleep_for(std::chrono::seconds(1));
   double packs = 0;
-  for (int repo = 0; repo < 100; ++repo) {
-    const std::string copy = subject.scratch / ("small" + std::to_string(repo));
+  for (int repo = 0; repo < count; ++repo) {
+    const std::string copy = subject.scratch / concat("small", repos, "-", std::to_string(repo));
     git(".", {"clone", "-q", "--bare",
               subject.scratch.write("small.bundle",
                                     client.run("SELECT branchly_bundle('t/' || $1)", {std::to_string(repo)})),

@@ -40,11 +40,12 @@ double tables_size(Client& client, const char* except);
 
 // Each is one section of the report.
 void measure_reads(Report& report, const Subject& subject);
+void measure_edited_reads(Report& report);
 void measure_writes(Report& report, const Subject& subject);
 void measure_sizes(Report& report, const Subject& subject);
 void measure_data_files(const Report& report);
 void measure_wal(const Report& report, const Subject& subject);
-void measure_small_repositories(Report& report, const Subject& subject);
+void measure_small_repositories(Report& report, const Subject& subject, int count);
 void measure_mixed_load(const Report& report);
 void measure_growth(const Report& report);
 void measure_clients(const Report& report);

@@ -32,6 +32,27 @@ void add_edits(Client& client, const std::string& work, const std::string& commi
   Report::add_row(cells);
 }
 
+// Of wal/pruned, once its tag `brief` is deleted. The repository goes too.
+std::string wal_of_pruning(Client& client) {
+  client.run("SELECT branchly_delete_repo(repo, true) FROM branchly_repos() WHERE repo <> 'wal/pruned'");
+  client.run("VACUUM");
+  client.run("SELECT branchly_delete_tag('wal/pruned', 'brief')");
+  client.run(
+      "SELECT branchly_commit('wal/pruned', 'Many', jsonb_object_agg('many/' || n, n::text)) FROM "
+      "generate_series(1, 2000) n");
+  client.run("RESET branchly.auto_gc");
+  const double bytes = wal_of(client, [&] {
+    client.run(R"(SELECT branchly_commit('wal/pruned', 'One', '{"one": "one"}'))");
+    const char* loose = "SELECT loose_objects::text FROM branchly_usage('wal/pruned')";
+    for (int waited = 0; waited < 1200 && client.number(loose) > 0; ++waited)
+      std::this_thread::sleep_for(std::chrono::milliseconds(100));
+    check_agreement("maintenance", client.number(loose) == 0);
+  });
+  client.run("SET branchly.auto_gc = off");
+  client.run("SELECT branchly_delete_repo('wal/pruned', true)");
+  return show_kilobytes(bytes);
+}
+
 }  // namespace
 
 void measure_wal(const Report& report, const Subject& subject) {
@@ -57,30 +78,28 @@ void measure_wal(const Report& report, const Subject& subject) {
       "WHERE edit = 0 OR n = edit * 7919 % size",
       2000);
 
-  // The tag gets into the large pack, and the write after its deletion starts maintenance.
+  // The tag gets into the large pack.
   const std::string copy = subject.scratch / "tagged.git";
   git(".", {"clone", "-q", "--bare", subject.repo, copy});
   git(copy, {"-c", "user.name=Bench", "-c", "user.email=bench@example.com", "tag", "-m", "Brief", "brief"});
-  client.run("SELECT branchly_create_repo('wal/pruned', initial_commit => false)");
-  client.run("SELECT branchly_unbundle('wal/pruned', $1)",
-             {git(copy, {"bundle", "create", "-q", "-", "--all"})});
-  client.run("SELECT branchly_delete_repo(repo, true) FROM branchly_repos() WHERE repo <> 'wal/pruned'");
-  client.run("VACUUM");
   client.run("ALTER DATABASE wal SET branchly.prune_after = 0");
-  client.run("SELECT branchly_delete_tag('wal/pruned', 'brief')");
-  client.run(
-      "SELECT branchly_commit('wal/pruned', 'Many', jsonb_object_agg('many/' || n, n::text)) FROM "
-      "generate_series(1, 2000) n");
-  client.run("RESET branchly.auto_gc");
-  const double bytes = wal_of(client, [&] {
-    client.run(R"(SELECT branchly_commit('wal/pruned', 'One', '{"one": "one"}'))");
-    const char* loose = "SELECT loose_objects::text FROM branchly_usage('wal/pruned')";
-    for (int waited = 0; waited < 600 && client.number(loose) > 0; ++waited)
-      std::this_thread::sleep_for(std::chrono::milliseconds(100));
-    check_agreement("maintenance", client.number(loose) == 0);
-  });
+  client.run("SELECT branchly_unbundle(branchly_create_repo('wal/pruned', initial_commit => false), $1)",
+             {git(copy, {"bundle", "create", "-q", "-", "--all"})});
   Report::add_row(
-      {"Automatic maintenance of 2,000 loose objects and a deleted tag", show_kilobytes(bytes), ""});
+      {"Automatic maintenance of 2,000 loose objects and a deleted tag", wal_of_pruning(client), ""});
+  std::vector<std::string> cells{"The same beside a generated pack of 10 MB"};
+  for (const char* files : {"300", "3000"}) {
+    client.run(
+        "SELECT branchly_commit(branchly_create_repo('wal/pruned'), 'Ballast', jsonb_object_agg('ballast/' "
+        "|| n, (SELECT "
+        "string_agg(md5(n || ' ' || line), '') FROM generate_series(1, 2000) line))) FROM generate_series(1, "
+        "$1::text::int) n",
+        {files});
+    client.run("SELECT branchly_tag('wal/pruned', 'brief', message => 'Brief')");
+    client.run("SELECT branchly_gc('wal/pruned')");
+    cells.push_back(wal_of_pruning(client));
+  }
+  Report::add_row(cells);
 }
 
 }  // namespace branchly::bench

@@ -6,9 +6,13 @@ DECLARE
   each_function record;
 BEGIN
   FOR each_function IN
-    SELECT pg_proc.oid::regprocedure AS signature, cost, proretset
+    SELECT pg_proc.oid::regprocedure AS signature, cost, proretset AND prorettype <> 'bytea'::regtype AS gives_rows
     FROM (VALUES
         (2000, '{read,read_text,read_json,object,resolve,get_commit,merge_base,ahead_behind,options}'::text[]),
+        (2000, '{rules,hooks,tokens,usage,push_options,topic_resolve}'),
+        (10000, '{notes,ref_metadata,versioned_tags,tags_text,tag_history,compare_tags,topics,changes}'),
+        (100000, '{topic_diff,topic_patch}'),
+        (1000000, '{pack,pack_stream,bundle,bundle_stream,fsck}'),
         (10000, '{refs,branches,tags,reflog,diff_file,json_diff}'),
         (100000, '{log,files,changed_files,diff,patch,last_commits,conflicts,preview,repos}'),
         (1000000, '{grep,blame,archive}')
@@ -20,7 +24,7 @@ BEGIN
   LOOP
     EXECUTE format('ALTER FUNCTION %s COST %s PARALLEL RESTRICTED', each_function.signature, each_function.cost);
     -- See src/api/call/rows_on_demand.hpp.
-    IF each_function.proretset THEN
+    IF each_function.gives_rows THEN
       EXECUTE format('ALTER FUNCTION %s SUPPORT branchly.prepare_to_plan', each_function.signature);
     END IF;
   END LOOP;

@@ -125,7 +125,7 @@ SnapshotData* Table::snapshot_to_read(SnapshotData* wanted) {
   if (swap == swaps.makers.end() || !guarded([&] { return XidInMVCCSnapshot(swap->second, wanted); }))
     return wanted;
   if (IsolationUsesXactSnapshot()) fail_serialization();
-  if (!after_swap_) after_swap_.emplace(View::Kind::latest);
+  if (!after_swap_) after_swap_.emplace(View::Kind::transaction);
   return after_swap_->snapshot();
 }
 

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "base/bytes.hpp"
+#include "support/pg/catalog.hpp"
 #include "support/pg/database.hpp"
 
 namespace branchly::test::on_demand_test {
@@ -162,6 +163,26 @@ TEST_F(OnDemand, AQueryThatReadsMayUseWorkers) {
       EXPECT_THAT(concat_all(parallel.column("EXPLAIN " + query)), HasSubstr("Gather")) << call;
       EXPECT_EQ(parallel.rows(query), db.connect(caller).rows(query)) << call;
     }
+  }
+}
+
+struct EveryRead : Catalog {};
+
+TEST_F(EveryRead, ButThoseOfTheProtocolGivesTheSameBesideWorkers) {
+  db.exec("CREATE TABLE wide AS SELECT n FROM generate_series(1, 1000) n");
+  for (const Probe& probe : probes()) {
+    if (probe.writes || !probe.function.starts_with("branchly_") || probe.function == "branchly_advertise" ||
+        probe.function == "branchly_upload_pack")
+      continue;
+    const std::string query = concat("SELECT (SELECT count(*) FROM wide), ARRAY(", probe.sql, ")");
+    db.exec("BEGIN");
+    const std::string alone = outcome(query);
+    db.exec(
+        "SET LOCAL parallel_setup_cost = 0; SET LOCAL parallel_tuple_cost = 0; SET LOCAL "
+        "min_parallel_table_scan_size = 0");
+    EXPECT_THAT(db.column("EXPLAIN " + query), testing::Contains(HasSubstr("Gather"))) << probe.sql;
+    EXPECT_EQ(outcome(query), alone);
+    db.exec("ROLLBACK");
   }
 }
 
