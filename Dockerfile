@@ -12,5 +12,5 @@ RUN make deb MAINTAINER='Branchly <branchly@localhost>'
 
 FROM postgres:$POSTGRES
 COPY --from=build /source/build/*.deb /tmp/
-RUN apt-get update && apt-get install --yes --no-install-recommends /tmp/*.deb && rm -rf /tmp/*.deb /var/lib/apt/lists/*
+RUN apt-get update && apt-get install --yes --no-install-recommends /tmp/*.deb ca-certificates openssh-client && rm -rf /tmp/*.deb /var/lib/apt/lists/*
 RUN echo 'CREATE EXTENSION branchly;' >/docker-entrypoint-initdb.d/branchly.sql

@@ -2,7 +2,7 @@
 #
 #   make && make install            build and install; PG_CONFIG and DESTDIR are honoured
 #   make run, make stop             a private cluster with a short tour
-#   make test                       every test and linter
+#   make test                       every test, and the quick linters
 #   make unit|regress|integration   one kind of test; see docs/testing.md
 #   make deb, make dist             a Debian package and a PGXN archive; see docs/installing.md
 #   make bench [REPO=path]          against git and libgit2; see docs/performance.md

@@ -1,4 +1,6 @@
 // Merging a large file by key, against reading it once.
+#include <malloc.h>
+
 #include "git/data/file.hpp"
 #include "git/key_merge/key_merge.hpp"
 #include "subject.hpp"
@@ -50,6 +52,9 @@ std::string data_file(const DataShape& shape, size_t records, char sign = 0, siz
 
 void measure_data_files(const Report& report) {
   if (!report.wants("Merging by key")) return;
+  // Otherwise whichever contender happens to get fresh memory pays for it, and that can outweigh its work.
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, -1);
   Report::begin_table("Merging by key",
                       {"5 MB of", "Read once", "Merge, lines clash", "Ratio", "Merge, lines merge", "Ratio"});
   for (const DataShape& shape : kDataShapes) {

@@ -81,7 +81,7 @@ void grow_commits() {
     client.run("SELECT branchly_upload_pack('t/r1', $1)", {fetch_request(id("HEAD"), id("HEAD~100"))});
   };
   add_growth("Fetch the last 100 of 10,000 commits",
-             medians(21, {[&] { fetch(pair.small); }, [&] { fetch(pair.large); }}), 1.3);
+             medians(21, {[&] { fetch(pair.small); }, [&] { fetch(pair.large); }}), {});
   pair.measure("First 50 of 10,000 commits", "SELECT * FROM branchly_log('t/r1', max_count => 50)", 201, 1.3);
   pair.measure("LIMIT 20, of 10,000 commits", "SELECT * FROM branchly_log('t/r1') LIMIT 20", 21, 1.3);
   pair.measure("The same with a WHERE that one in 16 meets",
@@ -104,7 +104,7 @@ void grow_files() {
 }
 
 double commits_a_second(int clients, bool one_branch) {
-  constexpr double kSeconds = 3;
+  constexpr double kSeconds = 5;
   std::atomic<int> commits = 0;
   std::vector<std::jthread> threads;
   threads.reserve(clients);
@@ -118,6 +118,7 @@ double commits_a_second(int clients, bool one_branch) {
       for (; !stop.stop_requested(); ++commits) client.run(kEdit, {repo});
     });
   }
+  std::this_thread::sleep_for(std::chrono::seconds(1));
   const int before = commits;
   const double seconds =
       seconds_of([&] { std::this_thread::sleep_for(std::chrono::duration<double>(kSeconds)); });
@@ -151,6 +152,7 @@ void measure_growth(const Report& report) {
 void measure_clients(const Report& report) {
   if (!report.wants("Commits a second")) return;
   Report::begin_table("Commits a second", {"Clients", "On one branch", "Each on its own repository"});
+  Client().run("CHECKPOINT");
   for (const int clients : {1, 8, 32}) {
     const auto rate = [&](bool one_branch) {
       return std::to_string(

@@ -1,4 +1,4 @@
-# The programs. build/git-remote-branchly is src/cli/remote/, build/branchly is main.cpp with serve/ and
+# The programs. build/git-remote-branchly is src/cli/remote/, build/branchly is main.cpp with serve/, sync/ and
 # transfer/, and each takes what it needs from the rest of src/cli/ and from src/base/.
 
 # PostgreSQL's own bindir is often not on PATH, where git looks for its helpers.
@@ -10,7 +10,7 @@ CLI_LIBRARY_SOURCES := $(filter-out src/cli/main.cpp src/cli/report.cpp $(REMOTE
 CLI_LIBRARY_OBJECTS := $(call joined,release,$(CLI_LIBRARY_SOURCES)) build/release/src/cli/report.o
 REMOTE_OBJECTS := $(call joined,release,$(REMOTE_SOURCES))
 CLI_PROGRAMS := build/branchly build/git-remote-branchly
-CLI_LIBS = -L$(libdir) -Wl,--as-needed -lpq -lmicrohttpd -lcrypto -lz -pthread
+CLI_LIBS = -L$(libdir) -Wl,--as-needed -lpq -lcurl -lmicrohttpd -lcrypto -lz -pthread
 CLI_FLAGS = -isystem $(includedir) -DBRANCHLY_VERSION='"$(EXTENSION_VERSION)"'
 
 build/release/src/cli/%.o: private OBJECT_FLAGS += $(CLI_FLAGS)

@@ -1,10 +1,11 @@
 # libFuzzer programs: each entry point in test/fuzz/targets.hpp gives build/fuzz/NAME-fuzzer.
 # `make fuzz [TARGET=packs] [SECONDS=600]` runs them. The unit tests run the same entry points on their seeds.
 
-FUZZ_TARGETS := $(or $(TARGET),objects packs protocol fast_import documents data_files patches)
+FUZZ_TARGETS := $(or $(TARGET),objects packs protocol fast_import documents data_files patches hosts)
 FUZZ_PROGRAMS := $(FUZZ_TARGETS:%=build/fuzz/%-fuzzer)
-FUZZ_SOURCES := $(addprefix test/fuzz/,objects.cpp transfers.cpp documents.cpp data_files.cpp patches.cpp) \
-  $(addprefix src/cli/serve/,request.cpp body.cpp spool.cpp) src/pg/updates/feed_cursor.cpp
+FUZZ_SOURCES := $(addprefix test/fuzz/,objects.cpp transfers.cpp documents.cpp data_files.cpp patches.cpp hosts.cpp) \
+  $(addprefix src/cli/serve/,request.cpp body.cpp spool.cpp) src/cli/system/descriptor.cpp $(wildcard src/cli/wire/*.cpp) \
+  src/pg/updates/feed_cursor.cpp
 
 CXX_fuzz = $(TEST_CXX)
 FLAGS_fuzz = -O1 -g1 -D_GLIBCXX_ASSERTIONS $(SANITIZERS) -fsanitize=fuzzer-no-link

@@ -11,13 +11,14 @@ HASH := \#
 
 TIDY_FLAGS = $(LANGUAGE_FLAGS) -Itest $(PG_INCLUDES) -isystem $(includedir)
 JAVASCRIPT_FILES := $(filter examples/config-editor/%.js clients/%.ts,$(LINT_FILES))
-LINTERS := lint-format lint-layers lint-tidy lint-clang lint-shell $(if $(PYTHON_FILES),lint-python) $(if $(JAVASCRIPT_FILES),lint-javascript)
+# `make test` runs these. The two that compile every source again take minutes, and are left to `make lint`.
+QUICK_LINTERS := lint-format lint-layers lint-shell $(if $(PYTHON_FILES),lint-python) $(if $(JAVASCRIPT_FILES),lint-javascript)
 
 .PHONY: format lint list-linters lint-format lint-layers lint-tidy lint-clang lint-shell lint-python
-lint: $(LINTERS)
+lint: lint-tidy lint-clang $(QUICK_LINTERS)
 
 list-linters:
-	@echo $(LINTERS)
+	@echo $(QUICK_LINTERS)
 
 format:
 	@$(if $(CXX_FILES),clang-format-19 -i $(CXX_FILES))

@@ -32,16 +32,17 @@ CREATE TEMPORARY VIEW topics (place, title, guide, names) AS VALUES
   (12, 'Serving Git', 'git-access.md', 'advertise|(upload|receive)_pack|.*tokens?'),
   (13, 'Importing', 'importing.md', 'unpack|unbundle|feed|fast_import'),
   (14, 'Exporting', 'exporting.md', '(pack|bundle).*'),
-  (15, 'Rules and hooks', 'rules-and-hooks.md', '.*protect|rules|.*hooks?|push_options'),
-  (16, 'The change feed', 'change-feed.md', 'changes'),
-  (17, 'Files as rows', 'files-as-rows.md', 'changed_files'),
-  (18, 'Foreign keys', 'foreign-keys.md', 'keep_commit'),
-  (19, 'Lineage', 'lineage.md', 'ref_metadata'),
-  (20, 'Versioned tags', 'versioned-tags.md', '.*tag.*'),
-  (21, 'Patch stacks', 'patch-stacks.md', 'topic.*'),
-  (22, 'Access', 'security.md', 'grant|revoke|.*_(administrator|policy)'),
-  (23, 'Maintenance', 'maintenance.md', 'gc|fsck|set_quota|usage'),
-  (24, 'Metrics', 'observability.md', 'metrics.*');
+  (15, 'Remotes', 'remotes.md', '.*remotes?'),
+  (16, 'Rules and hooks', 'rules-and-hooks.md', '.*protect|rules|.*hooks?|push_options'),
+  (17, 'The change feed', 'change-feed.md', 'changes'),
+  (18, 'Files as rows', 'files-as-rows.md', 'changed_files'),
+  (19, 'Foreign keys', 'foreign-keys.md', 'keep_commit'),
+  (20, 'Lineage', 'lineage.md', 'ref_metadata'),
+  (21, 'Versioned tags', 'versioned-tags.md', '.*tag.*'),
+  (22, 'Patch stacks', 'patch-stacks.md', 'topic.*'),
+  (23, 'Access', 'security.md', 'grant|revoke|.*_(administrator|policy)'),
+  (24, 'Maintenance', 'maintenance.md', 'gc|fsck|set_quota|usage'),
+  (25, 'Metrics', 'observability.md', 'metrics.*');
 CREATE TEMPORARY VIEW functions AS
 SELECT pg_proc.*, topic.*
 FROM pg_proc, LATERAL (SELECT * FROM topics WHERE proname ~ format('^branchly_(%s)$', names) ORDER BY place LIMIT 1) AS topic;

@@ -32,6 +32,7 @@ NEVER_NULL = {
     "preview": "clean conflicts",
     "reflog": "ref action actor at",
     "refs": "name oid",
+    "remotes": "name url direction refs every_seconds on_diverged allow_force allow_delete next_sync_at diverged stopped",
     "repos": "repo default_branch created_at updated_at size_bytes",
     "tags": "name oid target created_at",
 }

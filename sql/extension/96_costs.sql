@@ -9,7 +9,7 @@ BEGIN
     SELECT pg_proc.oid::regprocedure AS signature, cost, proretset AND prorettype <> 'bytea'::regtype AS gives_rows
     FROM (VALUES
         (2000, '{read,read_text,read_json,object,resolve,get_commit,merge_base,ahead_behind,options}'::text[]),
-        (2000, '{rules,hooks,tokens,usage,push_options,topic_resolve}'),
+        (2000, '{rules,hooks,remotes,tokens,usage,push_options,topic_resolve}'),
         (10000, '{notes,ref_metadata,versioned_tags,tags_text,tag_history,compare_tags,topics,changes}'),
         (100000, '{topic_diff,topic_patch}'),
         (1000000, '{pack,pack_stream,bundle,bundle_stream,fsck}'),

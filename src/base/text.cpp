@@ -159,6 +159,12 @@ std::string ascii_lower(Bytes text) {
   return lower;
 }
 
+bool is_made_of(Bytes text, Bytes marks) {
+  return std::all_of(text.begin(), text.end(), [&](char c) {
+    return is_ascii_letter(c) || is_ascii_digit(c) || marks.find(c) != Bytes::npos;
+  });
+}
+
 Bytes trimmed(Bytes text) {
   constexpr Bytes kBlank = " \t\r\n";
   const size_t first = text.find_first_not_of(kBlank);

@@ -49,6 +49,8 @@ std::string ascii_lower(Bytes text);
 
 inline bool is_ascii_digit(char c) { return c >= '0' && c <= '9'; }
 inline bool is_ascii_letter(char c) { return ascii_lower(c) >= 'a' && ascii_lower(c) <= 'z'; }
+// Whether it has only ASCII letters, digits and these marks.
+bool is_made_of(Bytes text, Bytes marks);
 // A space, a tab or a line end.
 inline bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\n' || c == '\r'; }
 

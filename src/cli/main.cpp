@@ -8,6 +8,7 @@
 #include "base/text.hpp"
 #include "cli/report.hpp"
 #include "cli/serve/serve.hpp"
+#include "cli/sync/options.hpp"
 #include "cli/transfer/commands.hpp"
 
 namespace branchly::cli {
@@ -16,16 +17,18 @@ namespace {
 // Each add_NAME declares a subcommand, which sets this when it is the one chosen.
 using Command = std::function<int()>;
 
+void add_number(CLI::App& subcommand, const char* name, unsigned& value, unsigned least,
+                const char* description, unsigned most = 1'000'000) {
+  subcommand.add_option(name, value, description)
+      ->type_name("N")
+      ->check(CLI::Range(least, most).description(""))
+      ->capture_default_str();
+}
+
 void add_serve(CLI::App& app, Command& command) {
   const auto options = std::make_shared<serve::Options>();
   CLI::App& serve =
       *app.add_subcommand("serve", "Serve repositories to Git clients at http://HOST/TENANT/NAME.git");
-  const auto add_number = [&](const char* name, unsigned& value, unsigned least, const char* description) {
-    serve.add_option(name, value, description)
-        ->type_name("N")
-        ->check(CLI::Range(least, 1'000'000U).description(""))
-        ->capture_default_str();
-  };
   serve.add_option("--listen", options->listen, "Where to listen; port 0 takes any free one")
       ->type_name("HOST:PORT")
       ->capture_default_str();
@@ -46,15 +49,16 @@ void add_serve(CLI::App& app, Command& command) {
   auto* key = serve.add_option("--tls-key", options->tls_key, "The certificate's PEM private key");
   cert->type_name("FILE")->check(CLI::ExistingFile.description(""))->needs(key);
   key->type_name("FILE")->check(CLI::ExistingFile.description(""))->needs(cert);
-  add_number("--pool-size", options->pool_size, 1, "Most database connections for Git requests");
-  add_number("--max-connections", options->max_connections, 1, "Most client connections");
-  add_number("--max-connections-per-address", options->max_connections_per_address, 0,
+  add_number(serve, "--pool-size", options->pool_size, 1, "Most database connections for Git requests");
+  add_number(serve, "--max-connections", options->max_connections, 1, "Most client connections");
+  add_number(serve, "--max-connections-per-address", options->max_connections_per_address, 0,
              "Most connections from one address; 0 sets no limit");
-  add_number("--timeout", options->timeout_seconds, 1,
+  add_number(serve, "--timeout", options->timeout_seconds, 1,
              "Seconds to wait for a silent client, or for the pool");
-  add_number("--shutdown-timeout", options->shutdown_seconds, 0,
+  add_number(serve, "--shutdown-timeout", options->shutdown_seconds, 0,
              "Seconds that requests get to finish on SIGTERM");
-  add_number("--spool-size", options->spool_megabytes, 1, "Megabytes under TMPDIR for transfers under way");
+  add_number(serve, "--spool-size", options->spool_megabytes, 1,
+             "Megabytes under TMPDIR for transfers under way");
   serve.add_flag("--quiet", options->quiet, "Log only the requests that fail on the server's side");
   serve.footer(R"(Examples:
   branchly serve --db postgresql://gateway@localhost/app
@@ -71,8 +75,9 @@ void add_db_option(CLI::App& subcommand, std::string& conninfo) {
 void add_import(CLI::App& app, Command& command) {
   const auto options = std::make_shared<transfer::ImportOptions>();
   CLI::App& sub = *app.add_subcommand(
-      "import", "Load a Git repository, a bundle or a fast-import stream, in one transaction");
-  sub.add_option("SOURCE", options->file, "A repository's folder, a bundle or a stream; - is standard input")
+      "import", "Load a Git repository from a URL or a folder, a bundle or a fast-import stream");
+  sub.add_option("SOURCE", options->file,
+                 "A URL, a repository's folder, a bundle or a stream; - is standard input")
       ->type_name("")
       ->required();
   sub.add_option("REPO", options->repo, "TENANT/NAME; created if it does not exist")
@@ -83,7 +88,14 @@ void add_import(CLI::App& app, Command& command) {
       ->type_name("sha256|sha1")
       ->check(CLI::IsMember({"sha256", "sha1"}).description(""));
   sub.add_flag("--force", options->force, "Overwrite refs even if history is lost");
+  sub.add_option("-b,--branch", options->branches,
+                 "From a URL, only the branches that match, with their tags; repeatable")
+      ->type_name("PATTERN")
+      ->allow_extra_args(false);
+  add_number(sub, "--timeout", options->timeout_seconds, 1, "Seconds to wait for a silent host");
   sub.footer(R"(Examples:
+  branchly import https://github.com/libgit2/libgit2 acme/libgit2
+  branchly import --branch main --branch 'release/*' git@gitlab.com:acme/site.git acme/site
   branchly import ~/src/site acme/site
   git bundle create site.bundle --all && branchly import site.bundle acme/site
   find . -name '*,v' | cvs-fast-export | branchly import - acme/legacy
@@ -121,6 +133,42 @@ Examples:
   sub.callback([&command, options] { command = [options] { return transfer::run_migrate(*options); }; });
 }
 
+void add_sync(CLI::App& app, Command& command) {
+  const auto options = std::make_shared<sync::Options>();
+  CLI::App& sub = *app.add_subcommand("sync", "Keep repositories in step with their remotes on Git hosts");
+  add_db_option(sub, options->db);
+  sub.add_option("--allow-host", options->allowed_hosts,
+                 "A host that remotes may reach, or *.DOMAIN; repeatable")
+      ->type_name("HOST[:PORT]")
+      ->delimiter(',')
+      ->required();
+  sub.add_option("--credentials", options->credentials,
+                 "Holds TENANT/HOST.login, TENANT/HOST.key and known_hosts")
+      ->type_name("FOLDER")
+      ->check(CLI::ExistingDirectory.description(""));
+  sub.add_option("--credential-helper", options->credential_helper,
+                 "A Git credential helper, which is told the tenant")
+      ->type_name("COMMAND");
+  sub.add_option("--ca-file", options->ca_file, "Trust these PEM certificates for HTTPS")
+      ->type_name("FILE")
+      ->check(CLI::ExistingFile.description(""));
+  add_number(sub, "--jobs", options->jobs, 1, "Most remotes at a time", 1000);
+  add_number(sub, "--jobs-per-host", options->jobs_per_host, 1, "Most of those on one host");
+  add_number(sub, "--pool-size", options->pool_size, 1, "Most database connections for them");
+  add_number(sub, "--timeout", options->timeout_seconds, 1, "Seconds to wait for a silent host");
+  add_number(sub, "--job-timeout", options->job_seconds, 1, "Seconds that one sync may take");
+  add_number(sub, "--lease", options->lease_seconds, 1,
+             "Seconds before another process takes over from a dead one", 3600);
+  sub.add_flag("--once", options->once, "Sync what is due, and exit: with 1 if any remote has an error");
+  sub.add_flag("--quiet", options->quiet, "Log only problems");
+  sub.footer(R"(Remotes come from branchly_add_remote, and branchly_remotes shows how they fare.
+
+Examples:
+  branchly sync --db postgresql://sync@localhost/app --allow-host github.com --credentials /etc/branchly/credentials
+  branchly sync --allow-host gitlab.com --credential-helper /usr/local/bin/token-for-tenant)");
+  sub.callback([&command, options] { command = [options] { return sync::run(*options); }; });
+}
+
 // Throws, with the likeliest one, if there is none.
 const CLI::App& subcommand_named(const CLI::App& app, const std::string& word) {
   std::vector<std::string> names;
@@ -143,6 +191,7 @@ int run(int argc, char** argv) {
   add_import(app, command);
   add_export(app, command);
   add_migrate(app, command);
+  add_sync(app, command);
   app.footer(R"(Run "branchly help SUBCOMMAND" for its options and examples.)");
 
   const std::vector<std::string> words(argv + 1, argv + argc);

@@ -3,6 +3,7 @@
 #include "base/secrets.hpp"
 #include "base/text.hpp"
 #include "base/trace_context.hpp"
+#include "base/wildcards.hpp"
 #include "git/object/check.hpp"
 #include "git/object/commit.hpp"
 #include "git/object/path.hpp"

@@ -49,13 +49,17 @@ CREATE TABLE deployments (commit text);
 CREATE TRIGGER keep AFTER INSERT OR UPDATE ON deployments FOR EACH ROW EXECUTE FUNCTION branchly_keep_commit('acme/sha1', commit);
 INSERT INTO deployments SELECT branchly_resolve('acme/sha1');
 
+SELECT branchly_add_remote('acme/sha1', 'origin', 'https://git.example.com/site.git');
+SELECT count(pushed) FROM branchly.claim_syncs() AS job, branchly.sync_refs(job.repo, job.remote, job.lease, '') AS pushed;
+
 CREATE TABLE questions (query text);
 INSERT INTO questions
 SELECT format('SELECT repo AS asked_of, answer.* FROM branchly_repos(), %s WITH ORDINALITY AS answer', call) FROM unnest(ARRAY[
   'branchly_refs(repo)', 'branchly_branches(repo)', 'branchly_tags(repo)', 'branchly_reflog(repo)',
   'branchly_versioned_tags(repo)', 'branchly_tag_history(repo, ''v1'')', 'branchly_ref_metadata(repo)',
   'branchly_log(repo)', 'branchly_files(repo, recursive => true, with_content => true)',
-  'branchly_diff(repo, ''main~'', ''main'')', 'branchly_blame(repo, ''loose.txt'')', 'branchly_rules(repo)']) AS call;
+  'branchly_diff(repo, ''main~'', ''main'')', 'branchly_blame(repo, ''loose.txt'')', 'branchly_rules(repo)',
+  'branchly_remotes(repo)']) AS call;
 INSERT INTO questions VALUES
   ('SELECT repo, description, default_branch, object_format, created_at, json_merge FROM branchly_repos()'),
   ('SELECT * FROM branchly_tokens()'),

@@ -19,6 +19,10 @@ class AsyncBranchly(AsyncCaller):
         """Has a function called before or after each ref update in a tenant or a repository."""
         await self._one(CALLS["add_hook"], None, [scope, event, function])
 
+    async def add_remote(self, repo: str, name: str, url: str, *, direction: str | None = None, refs: list[str] | None = None, every: timedelta | str | None = None, on_diverged: str | None = None, allow_force: bool | None = None, allow_delete: bool | None = None, replace: bool | None = None) -> None:
+        """Has branchly sync keep the repository in step with one on a Git host."""
+        await self._one(CALLS["add_remote"], None, [repo, name, url, direction, refs, every, on_diverged, allow_force, allow_delete, replace])
+
     async def advertise(self, repo: str, service: str, *, protocol: str | None = None) -> bytes:
         """Answers GET info/refs. The protocol is the value of the Git-Protocol header."""
         return cast('bytes', await self._one(CALLS["advertise"], None, [repo, service, protocol]))
@@ -271,6 +275,10 @@ class AsyncBranchly(AsyncCaller):
         """Lists refs by their full names."""
         return cast('list[rows.RefsRow]', await self._all(CALLS["refs"], rows.RefsRow, [repo, prefix, contains]))
 
+    async def remotes(self, repo: str) -> list[rows.RemotesRow]:
+        """Lists a repository's remotes, and how each fares."""
+        return cast('list[rows.RemotesRow]', await self._all(CALLS["remotes"], rows.RemotesRow, [repo]))
+
     async def remove_administrator(self, role: str) -> None:
         """Takes back what branchly_add_administrator gave."""
         await self._one(CALLS["remove_administrator"], None, [role])
@@ -278,6 +286,10 @@ class AsyncBranchly(AsyncCaller):
     async def remove_hook(self, scope: str, event: str, function: str) -> None:
         """Removes a hook."""
         await self._one(CALLS["remove_hook"], None, [scope, event, function])
+
+    async def remove_remote(self, repo: str, name: str) -> None:
+        """Removes a remote. Both repositories keep their branches and tags."""
+        await self._one(CALLS["remove_remote"], None, [repo, name])
 
     async def rename_branch(self, repo: str, name: str, new_name: str) -> None:
         """Renames a branch."""
@@ -318,6 +330,10 @@ class AsyncBranchly(AsyncCaller):
     async def set_tags_text(self, repo: str, content: str, *, branch: str | None = None, force: bool | None = None, replace: bool | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, expected: str | None = None) -> str | None:
         """Sets versioned tags from lines of "tag NAME ID", in one commit."""
         return cast('str | None', await self._one(CALLS["set_tags_text"], None, [repo, content, branch, force, replace, message, author, at, expected]))
+
+    async def sync_remote(self, repo: str, *, name: str | None = None) -> None:
+        """Asks for a remote, or all of a repository's, to be synced as soon as this transaction commits."""
+        await self._one(CALLS["sync_remote"], None, [repo, name])
 
     async def tag(self, repo: str, name: str, *, rev: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, force: bool | None = None) -> str:
         """Places a tag, annotated when it has a message."""

@@ -242,6 +242,22 @@ class RefsRow(NamedTuple):
     oid: str
 
 
+class RemotesRow(NamedTuple):
+    name: str
+    url: str
+    direction: str
+    refs: list[str]
+    every_seconds: int
+    on_diverged: str
+    allow_force: bool
+    allow_delete: bool
+    last_success_at: datetime | None
+    last_error: str | None
+    next_sync_at: datetime
+    diverged: list[str]
+    stopped: Any
+
+
 class ReposRow(NamedTuple):
     repo: str
     description: str | None

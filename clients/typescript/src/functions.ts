@@ -12,6 +12,19 @@ export interface AddHookArguments {
   function: string;
 }
 
+export interface AddRemoteArguments {
+  repo: string;
+  name: string;
+  url: string;
+  direction?: string | null;
+  refs?: readonly string[] | null;
+  every?: string | null;
+  on_diverged?: string | null;
+  allow_force?: boolean | null;
+  allow_delete?: boolean | null;
+  replace?: boolean | null;
+}
+
 export interface AdvertiseArguments {
   repo: string;
   service: string;
@@ -803,6 +816,26 @@ export interface RefsRow {
   oid: string;
 }
 
+export interface RemotesArguments {
+  repo: string;
+}
+
+export interface RemotesRow {
+  name: string;
+  url: string;
+  direction: string;
+  refs: string[];
+  every_seconds: number;
+  on_diverged: string;
+  allow_force: boolean;
+  allow_delete: boolean;
+  last_success_at: Date | null;
+  last_error: string | null;
+  next_sync_at: Date;
+  diverged: string[];
+  stopped: unknown;
+}
+
 export interface RemoveAdministratorArguments {
   role: string;
 }
@@ -811,6 +844,11 @@ export interface RemoveHookArguments {
   scope: string;
   event: string;
   function: string;
+}
+
+export interface RemoveRemoteArguments {
+  repo: string;
+  name: string;
 }
 
 export interface RenameBranchArguments {
@@ -910,6 +948,11 @@ export interface SetTagsTextArguments {
   author?: string | null;
   at?: Date | null;
   expected?: string | null;
+}
+
+export interface SyncRemoteArguments {
+  repo: string;
+  name?: string | null;
 }
 
 export interface TagArguments {
@@ -1185,6 +1228,11 @@ export class Branchly extends Caller {
   /** Has a function called before or after each ref update in a tenant or a repository. */
   addHook(args: AddHookArguments): Promise<void> {
     return this.one(["add_hook", {"scope": "text", "event": "text", "function": "text"}, {}], args);
+  }
+
+  /** Has branchly sync keep the repository in step with one on a Git host. */
+  addRemote(args: AddRemoteArguments): Promise<void> {
+    return this.one(["add_remote", {"repo": "text", "name": "text", "url": "text", "direction": "text", "refs": "text[]", "every": "interval", "on_diverged": "text", "allow_force": "boolean", "allow_delete": "boolean", "replace": "boolean"}, {}], args);
   }
 
   /** Answers GET info/refs. The protocol is the value of the Git-Protocol header. */
@@ -1502,6 +1550,11 @@ export class Branchly extends Caller {
     return this.all(["refs", {"repo": "text", "prefix": "text", "contains": "text"}, {"name": "text", "oid": "text"}], args);
   }
 
+  /** Lists a repository's remotes, and how each fares. */
+  remotes(args: RemotesArguments): Promise<Array<RemotesRow>> {
+    return this.all(["remotes", {"repo": "text"}, {"name": "text", "url": "text", "direction": "text", "refs": "text[]", "every_seconds": "integer", "on_diverged": "text", "allow_force": "boolean", "allow_delete": "boolean", "last_success_at": "timestamptz", "last_error": "text", "next_sync_at": "timestamptz", "diverged": "text[]", "stopped": "jsonb"}], args);
+  }
+
   /** Takes back what branchly_add_administrator gave. */
   removeAdministrator(args: RemoveAdministratorArguments): Promise<void> {
     return this.one(["remove_administrator", {"role": "text"}, {}], args);
@@ -1510,6 +1563,11 @@ export class Branchly extends Caller {
   /** Removes a hook. */
   removeHook(args: RemoveHookArguments): Promise<void> {
     return this.one(["remove_hook", {"scope": "text", "event": "text", "function": "text"}, {}], args);
+  }
+
+  /** Removes a remote. Both repositories keep their branches and tags. */
+  removeRemote(args: RemoveRemoteArguments): Promise<void> {
+    return this.one(["remove_remote", {"repo": "text", "name": "text"}, {}], args);
   }
 
   /** Renames a branch. */
@@ -1560,6 +1618,11 @@ export class Branchly extends Caller {
   /** Sets versioned tags from lines of "tag NAME ID", in one commit. */
   setTagsText(args: SetTagsTextArguments): Promise<string | null> {
     return this.one(["set_tags_text", {"repo": "text", "content": "text", "branch": "text", "force": "boolean", "replace": "boolean", "message": "text", "author": "text", "at": "timestamptz", "expected": "text"}, {"": "text"}], args);
+  }
+
+  /** Asks for a remote, or all of a repository's, to be synced as soon as this transaction commits. */
+  syncRemote(args: SyncRemoteArguments): Promise<void> {
+    return this.one(["sync_remote", {"repo": "text", "name": "text"}, {}], args);
   }
 
   /** Places a tag, annotated when it has a message. */

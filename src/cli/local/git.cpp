@@ -8,17 +8,9 @@
 #include <system_error>
 
 #include "base/bytes.hpp"
+#include "cli/system/child.hpp"
 
 namespace branchly::cli {
-namespace {
-
-std::vector<char*> pointers_to(std::vector<std::string>& texts) {
-  std::vector<char*> pointers(texts.size() + 1);
-  for (size_t i = 0; i < texts.size(); ++i) pointers[i] = texts[i].data();
-  return pointers;
-}
-
-}  // namespace
 
 GitProcess::GitProcess(std::vector<std::string> arguments, const std::string& folder) {
   if (!folder.empty()) {

@@ -60,7 +60,7 @@ bool read_section(std::string& to) {
   const size_t start = to.size();
   while (read_bytes(to, kHeaderSize)) {
     const Bytes header = Bytes(to).substr(to.size() - kHeaderSize);
-    if (header == kFlushPacket) return true;
+    if (header == kFlush) return true;
     if (!read_bytes(to, payload_size(header))) break;
   }
   if (to.size() > start) fail_invalid("git hung up in the middle of a request");

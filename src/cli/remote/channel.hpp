@@ -5,10 +5,9 @@
 #include <string>
 
 #include "base/bytes.hpp"
+#include "base/packet_line.hpp"
 
 namespace branchly::cli::remote {
-
-inline constexpr Bytes kFlushPacket = "0000";
 
 // Without its newline. Nothing once git has hung up.
 std::optional<std::string> read_command();

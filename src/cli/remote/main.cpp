@@ -64,14 +64,14 @@ void advertise(db::Connection& database, const db::Extension& extension, const s
       database.value(extension.select("branchly_advertise($1, $2, $3)"), {repo, service, protocol})
           .value_or("");
   Bytes rest = body;
-  const bool has_preamble = take_packet(rest).starts_with("# service=") && take_prefix(rest, kFlushPacket);
+  const bool has_preamble = take_packet(rest).starts_with("# service=") && take_prefix(rest, kFlush);
   if (service == "git-receive-pack") require_same_format(rest);
   send("\n");
   send(has_preamble ? rest : Bytes(body));
 }
 
 void serve_fetch(db::Connection& database, const db::Extension& extension, const std::string& repo) {
-  for (std::string request; read_section(request) && request != kFlushPacket; request.clear()) {
+  for (std::string request; read_section(request) && request != kFlush; request.clear()) {
     database.stream(extension.select("branchly_upload_pack($1, $2, $3)"),
                     {repo, db::Bytea{request}, kVersion2}, [](const db::Row& row) { send(row[0]); });
   }

@@ -7,7 +7,7 @@
 #include <map>
 #include <mutex>
 
-#include "cli/serve/clock.hpp"
+#include "cli/system/clock.hpp"
 
 namespace branchly::cli::serve {
 

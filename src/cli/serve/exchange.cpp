@@ -69,7 +69,7 @@ Answer Exchange::health() {
 }
 
 Answer Exchange::metrics() {
-  const Pool::Lease connection = gateway_.health_pool.acquire("SELECT 1", gone_);
+  const db::Pool::Lease connection = gateway_.health_pool.acquire("SELECT 1", gone_);
   return {"text/plain; version=0.0.4; charset=utf-8",
           connection->value(gateway_.select("branchly_metrics_text()")).value_or("")};
 }

@@ -21,8 +21,8 @@ std::string find_auth_function(db::Connection& connection, const std::string& na
 
 Gateway::Gateway(const Options& chosen)
     : options(chosen),
-      pool(options.db, options.pool_size, timeout()),
-      health_pool(options.db, 1, timeout()),
+      pool(options.db, kApplication, options.pool_size, timeout()),
+      health_pool(options.db, kApplication, 1, timeout()),
       spool_space(uint64_t{options.spool_megabytes} << 20) {
   db::Connection connection(options.db, "branchly serve");
   extension.emplace(connection);

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "cli/db/extension.hpp"
-#include "cli/serve/pool.hpp"
+#include "cli/db/pool.hpp"
 #include "cli/serve/replica.hpp"
 #include "cli/serve/serve.hpp"
 #include "cli/serve/spool.hpp"
@@ -20,9 +20,9 @@ struct Gateway {
   std::string select(Bytes call) const { return extension->select(call); }
 
   const Options options;
-  Pool pool;
+  db::Pool pool;
   // Apart, so that health checks and scrapes neither wait behind transfers nor crowd them out.
-  Pool health_pool;
+  db::Pool health_pool;
   SpoolSpace spool_space;
   std::optional<Replica> replica;
   std::optional<db::Extension> extension;

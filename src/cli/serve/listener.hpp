@@ -6,7 +6,7 @@
 #include <string>
 
 #include "base/bytes.hpp"
-#include "cli/serve/descriptor.hpp"
+#include "cli/system/descriptor.hpp"
 
 namespace branchly::cli::serve {
 

@@ -1,6 +1,6 @@
 #include "cli/serve/refusal.hpp"
 
-#include "cli/db/connection.hpp"
+#include "cli/db/pool.hpp"
 
 namespace branchly::cli::serve {
 namespace {
@@ -36,6 +36,8 @@ Refusal current_refusal() {
     throw;
   } catch (const Refusal& refusal) {
     return refusal;
+  } catch (const db::PoolBusy& busy) {
+    return {Status::unavailable, busy.what()};
   } catch (const db::Abandoned&) {
     return {Status::client_left, "the request was abandoned"};
   } catch (const db::SqlError& error) {

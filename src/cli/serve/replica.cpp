@@ -2,8 +2,8 @@
 
 #include <thread>
 
-#include "cli/serve/log.hpp"
-#include "cli/serve/refusal.hpp"
+#include "cli/serve/serve.hpp"
+#include "cli/system/log.hpp"
 
 namespace branchly::cli::serve {
 namespace {
@@ -32,14 +32,14 @@ constexpr const char* kHasReplayed = R"(
     AND pg_catalog.current_database()::text = $2
     AND greatest(timeline_id, min_recovery_end_timeline) = ('x' || $3::text)::bit(32)::integer)";
 
-db::Parameters position_of(Pool& primary, const Gone& gone) {
+db::Parameters position_of(db::Pool& primary, const Gone& gone) {
   const std::vector<db::Row> rows = primary.acquire("SELECT 1", gone)->rows(kPrimaryPosition);
   const db::Row& row = rows.at(0);
   return {row[0], row[1], row[2], row[3]};
 }
 
 // Why the replica cannot serve, if it cannot.
-std::optional<std::string> await_replay(const Pool::Lease& replica, const db::Parameters& position) {
+std::optional<std::string> await_replay(const db::Pool::Lease& replica, const db::Parameters& position) {
   const auto deadline = Clock::now() + kCatchUpTime;
   while (const auto replayed = replica->value(kHasReplayed, position)) {
     if (replayed == "true") return std::nullopt;
@@ -52,10 +52,10 @@ std::optional<std::string> await_replay(const Pool::Lease& replica, const db::Pa
 }  // namespace
 
 Replica::Replica(std::string conninfo, unsigned pool_size)
-    : pool_(std::move(conninfo), pool_size, std::chrono::seconds(0)) {}
+    : pool_(std::move(conninfo), kApplication, pool_size, std::chrono::seconds(0)) {}
 
-std::optional<Pool::Lease> Replica::acquire_caught_up(Pool& primary, const std::string& opening,
-                                                      const Gone& gone) {
+std::optional<db::Pool::Lease> Replica::acquire_caught_up(db::Pool& primary, const std::string& opening,
+                                                          const Gone& gone) {
   auto retry_at = retry_at_.load();
   const bool was_aside = retry_at != Clock::time_point();
   if (was_aside && (Clock::now() < retry_at ||
@@ -65,7 +65,7 @@ std::optional<Pool::Lease> Replica::acquire_caught_up(Pool& primary, const std::
   const db::Parameters position = position_of(primary, gone);
   try {
     const auto deadline = Clock::now() + kLongestSilence;
-    Pool::Lease lease = pool_.acquire(opening, [&] { return gone() || Clock::now() > deadline; });
+    db::Pool::Lease lease = pool_.acquire(opening, [&] { return gone() || Clock::now() > deadline; });
     if (const auto reason = await_replay(lease, position)) {
       lease->script("ROLLBACK");
       set_aside(*reason);
@@ -82,7 +82,7 @@ std::optional<Pool::Lease> Replica::acquire_caught_up(Pool& primary, const std::
   } catch (const db::Abandoned&) {
     if (gone()) throw;
     set_aside("it does not answer");
-  } catch (const Refusal&) {
+  } catch (const db::PoolBusy&) {
     // Its pool is full, which is no fault: the primary takes the overflow.
   }
   return std::nullopt;

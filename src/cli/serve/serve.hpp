@@ -5,6 +5,9 @@
 
 namespace branchly::cli::serve {
 
+// To the database.
+inline constexpr const char* kApplication = "branchly serve";
+
 struct Options {
   std::string listen = "127.0.0.1:8080";
   std::string db;

@@ -1,7 +1,6 @@
 #include "cli/serve/server.hpp"
 
 #include <microhttpd.h>
-#include <sys/resource.h>
 
 #include <cstdio>
 #include <fstream>
@@ -9,8 +8,8 @@
 #include <vector>
 
 #include "base/error.hpp"
-#include "cli/serve/log.hpp"
 #include "cli/serve/visit.hpp"
+#include "cli/system/log.hpp"
 
 namespace branchly::cli::serve {
 namespace {
@@ -22,14 +21,6 @@ std::string read_pem(const std::string& path) {
   std::ostringstream content;
   if (!(content << std::ifstream(path).rdbuf())) fail_invalid("cannot read " + in_quotes(path));
   return content.str();
-}
-
-// Each connection may need a spool file besides its socket, and the usual soft limit is 1,024.
-void allow_all_descriptors() {
-  rlimit limit{};
-  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
-  limit.rlim_cur = limit.rlim_max;
-  setrlimit(RLIMIT_NOFILE, &limit);
 }
 
 }  // namespace

@@ -1,27 +1,11 @@
 #include "cli/serve/spool.hpp"
 
-#include <fcntl.h>
-
 #include <algorithm>
-#include <filesystem>
-#include <system_error>
 
 namespace branchly::cli::serve {
 namespace {
 
 constexpr size_t kSpoolMemory = 256 << 10;
-
-[[noreturn]] void fail_spool(const char* action) {
-  throw std::system_error(errno, std::generic_category(), action);
-}
-
-Descriptor nameless_file() {
-  std::string path = std::filesystem::temp_directory_path() / "branchly-spool-XXXXXX";
-  Descriptor file(mkostemp(path.data(), O_CLOEXEC));
-  if (!file) fail_spool("cannot create a temporary file");
-  unlink(path.c_str());
-  return file;
-}
 
 }  // namespace
 
@@ -44,7 +28,7 @@ bool Spool::append(Bytes bytes) {
     const ssize_t count = pwrite(file_.get(), bytes.data(), bytes.size(), static_cast<off_t>(written_));
     if (count <= 0) {
       space_.release(bytes.size());
-      fail_spool("cannot write to a temporary file");
+      fail_system("cannot write to a temporary file");
     }
     written_ += count;
     bytes.remove_prefix(count);
@@ -65,14 +49,14 @@ size_t Spool::take(char* to, size_t most) {
   if (written_ == 0) return 0;
   const ssize_t count =
       pread(file_.get(), to, std::min<uint64_t>(most, written_ - read_), static_cast<off_t>(read_));
-  if (count <= 0) fail_spool("cannot read a temporary file");
+  if (count <= 0) fail_system("cannot read a temporary file");
   read_ += count;
   if (read_ == written_) empty_file();
   return count;
 }
 
 void Spool::empty_file() {
-  if (ftruncate(file_.get(), 0) != 0) fail_spool("cannot empty a temporary file");
+  if (ftruncate(file_.get(), 0) != 0) fail_system("cannot empty a temporary file");
   space_.release(written_);
   written_ = read_ = 0;
 }

@@ -26,13 +26,13 @@ class Transaction {
   void commit();
 
  private:
-  explicit Transaction(Pool::Lease lease) : lease_(std::move(lease)) {}
+  explicit Transaction(db::Pool::Lease lease) : lease_(std::move(lease)) {}
   void enter(const Gateway& gateway, const GitRequest& request);
   void use_token(const Gateway& gateway, const GitRequest& request);
   void ask_auth_function(const Gateway& gateway, const GitRequest& request);
   void end(Bytes command);
 
-  Pool::Lease lease_;
+  db::Pool::Lease lease_;
 };
 
 }  // namespace branchly::cli::serve

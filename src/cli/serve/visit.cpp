@@ -5,7 +5,7 @@
 
 #include "base/error.hpp"
 #include "cli/serve/in_band.hpp"
-#include "cli/serve/log.hpp"
+#include "cli/system/log.hpp"
 
 namespace branchly::cli::serve {
 namespace {

@@ -3,19 +3,24 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace branchly::cli::transfer {
 
 struct ImportOptions {
   std::string db;
-  // A file or a repository's folder; "-" is standard input.
+  // A file, a repository's folder or a URL; "-" is standard input.
   std::string file;
   std::string repo;
   std::optional<std::string> object_format;
   bool force = false;
+  // These two are for a URL.
+  std::vector<std::string> branches;
+  unsigned timeout_seconds = 300;
 };
 
 int run_import(const ImportOptions& options);
+int import_from_url(const ImportOptions& options);
 
 struct ExportOptions {
   std::string db;

@@ -1,14 +1,11 @@
 // branchly import
 
-#include <cstdio>
+#include <unistd.h>
 
 #include "base/error.hpp"
-#include "base/object_id.hpp"
-#include "cli/db/connection.hpp"
-#include "cli/db/extension.hpp"
-#include "cli/transfer/commands.hpp"
+#include "base/remote_url.hpp"
+#include "cli/transfer/import_target.hpp"
 #include "cli/transfer/input.hpp"
-#include "cli/transfer/progress.hpp"
 
 namespace branchly::cli::transfer {
 namespace {
@@ -26,78 +23,33 @@ void check_start(const Input& input, Bytes start) {
   if (start.starts_with("SVN-fs-dump")) refuse("a Subversion dump", "Convert it with svn-all-fast-export.");
 }
 
-void create_if_absent(db::Connection& database, const db::Extension& extension, const ImportOptions& options,
-                      const Input& input) {
-  database.exec("SAVEPOINT probe");
-  try {
-    database.exec(extension.select("branchly_feed($1, '')"), {options.repo});
-  } catch (const db::SqlError& error) {
-    if (error.sqlstate != sqlstate(ErrorCode::not_found)) throw;
-    database.exec("ROLLBACK TO probe");
-    database.exec(
-        extension.select(
-            "branchly_create_repo($1, initial_commit => false, object_format => $2, default_branch => $3)"),
-        {options.repo, options.object_format, input.head()});
-  }
-  database.exec("RELEASE probe");
-}
-
-void check_bundle_format(const Input& input, Bytes start, Bytes wanted) {
+ObjectFormat bundle_format(Bytes start) {
   const bool is_sha256 = start.substr(0, start.find("\n\n")).find("\n@object-format=sha256") != Bytes::npos;
-  const Bytes held = format_name(is_sha256 ? ObjectFormat::sha256 : ObjectFormat::sha1);
-  if (held == wanted) return;
-  throw Error(ErrorCode::invalid, concat(input.name(), " holds ", held, " objects, not ", wanted))
-      .hint(concat("Import it as it is. Then branchly_fork(repo, new_repo, object_format => '", wanted,
-                   "') converts it."));
+  return is_sha256 ? ObjectFormat::sha256 : ObjectFormat::sha1;
 }
 
 }  // namespace
 
 int run_import(const ImportOptions& options) {
+  if (RemoteUrl::is_meant(options.file) && access(options.file.c_str(), F_OK) != 0)
+    return import_from_url(options);
+  if (!options.branches.empty()) fail_invalid("--branch works only with a URL");
   Input input(options.file);
   Bytes chunk = input.read();
   check_start(input, chunk);
   const bool is_bundle = chunk.starts_with("# v2 git bundle\n") || chunk.starts_with("# v3 git bundle\n");
-
-  if (is_bundle && options.object_format) check_bundle_format(input, chunk, *options.object_format);
+  if (is_bundle) require_format(options, input.name(), bundle_format(chunk));
+  const auto form = is_bundle ? ImportTarget::Form::bundle : ImportTarget::Form::stream;
 
   Progress progress;
-  db::Connection database(options.db);
-  const db::Extension extension(database);
-  database.exec("BEGIN ISOLATION LEVEL READ COMMITTED");
-  // So that the server gives up a long import as soon as this program is stopped.
-  database.exec("SET LOCAL client_connection_check_interval = 1000");
-  create_if_absent(database, extension, options, input);
-
+  ImportTarget target(options, input.head(), progress);
   progress.begin("Sending", input.size());
   for (; !chunk.empty(); chunk = input.read()) {
-    database.exec(extension.select("branchly_feed($1, $2, fast_import => $3)"),
-                  {options.repo, db::Bytea{chunk}, is_bundle ? "false" : "true"});
+    target.feed(chunk, form);
     progress.advance(chunk.size(), chunk.size());
   }
-
-  progress.begin("Storing");
-  database.watch([&] {
-    progress.advance();
-    return false;
-  });
-  std::optional<std::string> refs;
-  try {
-    db::Parameters values = {options.repo, options.force ? "true" : "false"};
-    const bool names_format = !is_bundle && options.object_format;
-    if (names_format) values.emplace_back(options.object_format);
-    refs = database.value(
-        extension.select(concat(is_bundle ? "branchly_unbundle" : "branchly_fast_import", "($1, '', $2",
-                                names_format ? ", object_format => $3" : "", ")::text")),
-        values);
-  } catch (db::SqlError& error) {
-    if (error.sqlstate == sqlstate(ErrorCode::stale_ref)) error.hint = "Pass --force to overwrite it.";
-    throw;
-  }
-  database.exec("COMMIT");
-  progress.erase();
-  std::printf("Imported %s %s into %s\n", refs.value_or("0").c_str(), refs == "1" ? "ref" : "refs",
-              options.repo.c_str());
+  target.store(form);
+  target.commit();
   return 0;
 }
 

@@ -5,15 +5,7 @@
 namespace branchly {
 namespace {
 
-constexpr size_t kLengthSize = 4;
-constexpr size_t kLongestPacket = 65520;
 constexpr size_t kLongestSmallPacket = 1000;
-
-void append_length(std::string& out, size_t payload) {
-  std::string length;
-  append_big_endian<2>(length, payload + kLengthSize);
-  out += to_hex(length);
-}
 
 }  // namespace
 
@@ -27,20 +19,19 @@ ObjectId parse_request_id(Bytes hex, ObjectFormat format) {
 
 PacketReader::Kind PacketReader::next() {
   check_interrupts();
-  const Bytes digits = source_.window(offset_, kLengthSize).substr(0, kLengthSize);
+  const Bytes digits = source_.window(offset_, kPacketLengthSize).substr(0, kPacketLengthSize);
   if (digits.empty()) return Kind::end;
-  const std::string raw = from_hex(digits).value_or("");
-  const size_t length = raw.size() == 2 ? load_big_endian<2>(raw.data()) : SIZE_MAX;
-  if (length == 2 || length == 3 || length > kLongestPacket)
-    fail_request(in_quotes(digits) + " is no packet length");
-  if (length < kLengthSize) {
-    offset_ += kLengthSize;
+  const auto parsed = parse_packet_length(digits);
+  if (!parsed) fail_request(in_quotes(digits) + " is no packet length");
+  const size_t length = *parsed;
+  if (length < kPacketLengthSize) {
+    offset_ += kPacketLengthSize;
     return length == 0 ? Kind::flush : Kind::delimiter;
   }
   const Bytes packet = source_.window(offset_, length);
   if (packet.size() < length) fail_request("a packet is cut short");
   offset_ += length;
-  line_ = packet.substr(kLengthSize, length - kLengthSize);
+  line_ = packet.substr(kPacketLengthSize, length - kPacketLengthSize);
   if (line_.ends_with('\n')) line_.remove_suffix(1);
   return Kind::line;
 }
@@ -51,12 +42,6 @@ bool PacketReader::next_line() {
   return kind == Kind::line;
 }
 
-void append_line(std::string& out, Bytes line) {
-  line = line.substr(0, kLongestPacket - kLengthSize - 1);
-  append_length(out, line.size() + 1);
-  out.append(line) += '\n';
-}
-
 std::string one_line(Bytes text) {
   std::string line(text.substr(0, 4096));
   std::replace_if(
@@ -65,10 +50,10 @@ std::string one_line(Bytes text) {
 }
 
 void Sideband::append(std::string& out, char band, Bytes bytes) const {
-  const size_t room = (size_ == Size::large ? kLongestPacket : kLongestSmallPacket) - kLengthSize - 1;
+  const size_t room = (size_ == Size::large ? kLongestPacket : kLongestSmallPacket) - kPacketLengthSize - 1;
   for (size_t at = 0; at < bytes.size() && size_ != Size::none; at += room) {
     const Bytes piece = bytes.substr(at, room);
-    append_length(out, piece.size() + 1);
+    append_packet_length(out, piece.size() + 1);
     out.append(1, band).append(piece);
   }
 }

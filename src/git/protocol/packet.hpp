@@ -5,12 +5,9 @@
 
 #include "base/byte_source.hpp"
 #include "base/object_id.hpp"
+#include "base/packet_line.hpp"
 
 namespace branchly {
-
-inline constexpr Bytes kFlush = "0000";
-inline constexpr Bytes kDelimiter = "0001";
-inline constexpr Bytes kAgent = "agent=branchly";
 
 class PacketReader {
  public:
@@ -37,9 +34,6 @@ class PacketReader {
 
 // Throws `invalid`. The all-zero id gives "no object".
 ObjectId parse_request_id(Bytes hex, ObjectFormat format);
-
-// Adds the final newline.
-void append_line(std::string& out, Bytes line);
 
 // A user's text made safe to stand in one line: control characters become spaces, and the length is bounded.
 std::string one_line(Bytes text);

@@ -1,5 +1,6 @@
 #include "pg/server/clock.hpp"
 
+#include "base/error.hpp"
 #include "pg/server/cell.hpp"
 
 extern "C" {
@@ -17,6 +18,14 @@ Instant current_instant() {
 
 StorageKey random_key() {
   return datum_key(guarded([] { return DirectFunctionCall1(gen_random_uuid, 0); }));
+}
+
+StorageKey parse_storage_key(Bytes hex) {
+  StorageKey key{};
+  const std::string raw = from_hex(hex).value_or("");
+  if (raw.size() != key.size()) fail_invalid(in_quotes(hex) + " is no key");
+  raw.copy(key.data(), key.size());
+  return key;
 }
 
 }  // namespace branchly::pg

@@ -7,5 +7,7 @@ namespace branchly::pg {
 
 Instant current_instant();
 StorageKey random_key();
+// From 32 hex digits. Throws `invalid`.
+StorageKey parse_storage_key(Bytes hex);
 
 }  // namespace branchly::pg

@@ -53,7 +53,7 @@ void PgAdapter::erase() {
   for (const char* table :
        {"objects", "refs", "reflog", "tag_log", "lineage", "usage", "rules", "rule_roles"})
     delete_rows(table, view_, {Cell::key(repo_)});
-  for (const char* table : {"options", "holds"}) {
+  for (const char* table : {"options", "holds", "remotes", "remote_refs"}) {
     if (Table::exists(table)) delete_rows(table, view_, {Cell::key(repo_)});
   }
   forget_writes(repo_);

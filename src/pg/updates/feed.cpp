@@ -5,6 +5,7 @@
 #include "base/error.hpp"
 #include "pg/access/access.hpp"
 #include "pg/access/deleted_repos.hpp"
+#include "pg/server/clock.hpp"
 #include "pg/server/settings.hpp"
 #include "pg/updates/feed_cursor.hpp"
 
@@ -102,6 +103,11 @@ bool catch_up(EndedTransactions& now, const FeedCursor& cursor) {
   return true;
 }
 
+uint64_t origin_of(const Table& changes) {
+  return (GetSystemIdentifier() ^ (uint64_t{MyDatabaseId} << 31) ^ RelationGetRelid(changes.relation())) %
+         (uint64_t{1} << 35);
+}
+
 class FeedReader {
  public:
   using Visit = FunctionRef<void(Bytes, const RepoName&, const ReflogEntry&)>;
@@ -109,9 +115,7 @@ class FeedReader {
   FeedReader(uint32_t max_count, Visit visit) : room_(max_count), visit_(visit) {}
 
   void read(std::optional<Bytes> after) {
-    const uint64_t origin =
-        (GetSystemIdentifier() ^ (uint64_t{MyDatabaseId} << 31) ^ RelationGetRelid(table_.relation())) %
-        (uint64_t{1} << 35);
+    const uint64_t origin = origin_of(table_);
     EndedTransactions now = ended_transactions(*view_.snapshot());
     FeedCursor cursor{.origin = origin, .seen = {}, .batch = {}};
     is_resuming_ = after.has_value();
@@ -231,6 +235,14 @@ void publish_change(View& view, const StorageKey& repo, const ReflogEntry& entry
 void read_changes(std::optional<Bytes> after, uint32_t max_count,
                   FunctionRef<void(Bytes, const RepoName&, const ReflogEntry&)> visit) {
   FeedReader(max_count, visit).read(after);
+}
+
+std::string current_cursor() {
+  View view(View::Kind::statement);
+  const EndedTransactions now = ended_transactions(*view.snapshot());
+  return FeedCursor{origin_of(Table("changes", Table::Use::read)), now, now, current_instant(),
+                    log_position()}
+      .format();
 }
 
 // The newest old change stays as a marker, and those go that had committed before it was written. Whoever

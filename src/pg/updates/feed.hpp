@@ -14,6 +14,9 @@ void publish_change(View& view, const StorageKey& repo, const ReflogEntry& entry
 void read_changes(std::optional<Bytes> after, uint32_t max_count,
                   FunctionRef<void(Bytes cursor, const RepoName& repo, const ReflogEntry& change)> visit);
 
+// A cursor that is past every change that has committed.
+std::string current_cursor();
+
 // For maintenance, with a latest view.
 void expire_changes(View& view, const StorageKey& repo, Instant before);
 

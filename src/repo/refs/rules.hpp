@@ -5,9 +5,6 @@
 
 namespace branchly {
 
-// `*` stands for any run of bytes, slashes included, and `?` for one.
-bool matches_pattern(Bytes pattern, Bytes text);
-
 // A pattern that does not start with "refs/" is for branches. Throws `invalid`.
 std::string full_ref_pattern(Bytes pattern);
 

@@ -23,19 +23,34 @@ inline const Names kOtherFunctions = {"branchly_add_administrator",
                                       "branchly_repos",
                                       "branchly_revoke",
                                       "branchly_revoke_token",
-                                      "branchly.caller_may"};
+                                      "branchly.caller_may",
+                                      "branchly.claim_syncs",
+                                      "branchly.wake_syncs"};
 // The first one's argument is the credential, and the callers below use it. The rest belong to no tenant.
 inline const Names kUnguarded = {"branchly_use_token", "branchly_metrics", "branchly_metrics_text",
                                  "branchly_push_options"};
 // They leave out what is forbidden, where others raise an error.
-inline const Names kListings = {"branchly_changes", "branchly_repos", "branchly_tokens",
-                                "branchly.caller_may"};
-inline const Names kAdminOnly = {
-    "branchly_add_hook",      "branchly_remove_hook",          "branchly_protect",
-    "branchly_unprotect",     "branchly_add_administrator",    "branchly_alter_repo",
-    "branchly_create_policy", "branchly_delete_repo",          "branchly_drop_policy",
-    "branchly_grant",         "branchly_remove_administrator", "branchly_revoke",
-    "branchly_set_quota"};
+inline const Names kListings = {"branchly_changes",    "branchly_repos",       "branchly_tokens",
+                                "branchly.caller_may", "branchly.claim_syncs", "branchly.wake_syncs"};
+inline const Names kAdminOnly = {"branchly_add_remote",
+                                 "branchly_remove_remote",
+                                 "branchly_sync_remote",
+                                 "branchly_remotes",
+                                 "branchly.sync_refs",
+                                 "branchly.end_sync",
+                                 "branchly_add_hook",
+                                 "branchly_remove_hook",
+                                 "branchly_protect",
+                                 "branchly_unprotect",
+                                 "branchly_add_administrator",
+                                 "branchly_alter_repo",
+                                 "branchly_create_policy",
+                                 "branchly_delete_repo",
+                                 "branchly_drop_policy",
+                                 "branchly_grant",
+                                 "branchly_remove_administrator",
+                                 "branchly_revoke",
+                                 "branchly_set_quota"};
 // EXPLAIN can tell of their hidden rows, so a table joins them only if it holds no history and no secret.
 inline const Names kOpenTables = {"branchly.grants", "branchly.policies", "branchly.quotas",
                                   "branchly.repos"};
@@ -71,6 +86,7 @@ struct Catalog : Tenants {
         "SELECT branchly_create_policy('bar', format('name <> %L OR current_user <> %L', 'site', $1::text))",
         barred);
     token("acme/site", "read", owner);
+    db.exec("SELECT branchly_add_remote('acme/site', 'origin', 'https://git.example.com/hunter2.git')");
     db.exec(
         "CREATE FUNCTION on_update(text, text, text, text) RETURNS int RETURN 1; ALTER FUNCTION on_update "
         "OWNER TO " +
@@ -97,6 +113,10 @@ struct Catalog : Tenants {
         {"expression", "'true'"},
         {"service", "'git-upload-pack'"},
         {"request", "'0000'"},
+        {"url", "'https://git.example.com/site.git'"},
+        {"remote", "'draft'"},
+        {"lease", "repeat('0', 32)"},
+        {"running", "NULL"},
         {"expected", "NULL"},
         {"after", "NULL"},
         {"oid", literal("branchly_resolve('acme/site')")},
@@ -181,9 +201,11 @@ struct Catalog : Tenants {
         rest += concat(is_scoped || !rest.empty() ? ", " : "", value_for(argument[0], argument[1]));
       }
       // A cursor holds a snapshot, which moves on with every transaction in the cluster.
-      const Bytes shown = name == "branchly_changes"
-                              ? "(SELECT array_agg(to_jsonb(c) - 'cursor') FROM branchly_changes() c)"
-                              : "";
+      const Bytes shown =
+          name == "branchly_changes" ? "(SELECT array_agg(to_jsonb(c) - 'cursor') FROM branchly_changes() c)"
+          : name == "branchly.wake_syncs"  ? "(branchly.wake_syncs() IS NULL)"
+          : name == "branchly.claim_syncs" ? "(SELECT array_agg(url) FROM branchly.claim_syncs())"
+                                           : "";
       const auto add = [&](Bytes subject) {
         const std::string call = concat(name, "(", subject, rest, ")");
         all.push_back({name, concat("SELECT ", shown.empty() ? Bytes(call) : shown, "::text"),

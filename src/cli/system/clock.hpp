@@ -3,12 +3,13 @@
 #include <chrono>
 #include <functional>
 
-namespace branchly::cli::serve {
+namespace branchly::cli {
 
 using Clock = std::chrono::steady_clock;
 
-// Whether a request's client has left, or the gateway is stopping. Every wait asks at this interval.
+// Whether the work is no longer wanted, as when a request's client has left. Every wait asks at this
+// interval.
 using Gone = std::function<bool()>;
 inline constexpr std::chrono::milliseconds kGoneInterval{100};
 
-}  // namespace branchly::cli::serve
+}  // namespace branchly::cli

@@ -9,9 +9,13 @@
 #include <vector>
 
 #include "cli/db/connection.hpp"
-#include "cli/serve/clock.hpp"
+#include "cli/system/clock.hpp"
 
-namespace branchly::cli::serve {
+namespace branchly::cli::db {
+
+struct PoolBusy : std::runtime_error {
+  PoolBusy() : std::runtime_error("every database connection is busy; try again") {}
+};
 
 class Pool {
  public:
@@ -22,7 +26,8 @@ class Pool {
     Lease& operator=(Lease&&) = delete;
     ~Lease();
 
-    db::Connection* operator->() const { return connection_.get(); }
+    Connection* operator->() const { return connection_.get(); }
+    Connection& operator*() const { return *connection_; }
     explicit operator bool() const { return connection_ != nullptr; }
     // Whether other requests are waiting for a connection.
     bool wanted() const;
@@ -35,25 +40,26 @@ class Pool {
     explicit Lease(Pool& pool) : place_(&pool) {}
 
     std::unique_ptr<Pool, Vacate> place_;
-    std::unique_ptr<db::Connection> connection_;
+    std::unique_ptr<Connection> connection_;
   };
 
-  Pool(std::string conninfo, unsigned size, std::chrono::seconds patience);
+  Pool(std::string conninfo, const char* application, unsigned size, std::chrono::seconds patience);
 
   // A connection on which `opening` has just run; those that have died since their last use are replaced.
-  // Callers are served in order. Throws Refusal after waiting too long, and db::Abandoned once `gone`.
+  // Callers are served in order. Throws PoolBusy after waiting too long, and Abandoned once `gone`.
   Lease acquire(const std::string& opening, const Gone& gone);
 
  private:
   Lease wait_for_place(const Gone& gone);
-  std::unique_ptr<db::Connection> take_idle();
+  std::unique_ptr<Connection> take_idle();
 
   const std::string conninfo_;
+  const char* const application_;
   const std::chrono::seconds patience_;
   std::mutex mutex_;
   unsigned free_places_;
-  std::vector<std::unique_ptr<db::Connection>> idle_;
+  std::vector<std::unique_ptr<Connection>> idle_;
   std::list<std::condition_variable> waiters_;
 };
 
-}  // namespace branchly::cli::serve
+}  // namespace branchly::cli::db

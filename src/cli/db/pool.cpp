@@ -1,8 +1,6 @@
-#include "cli/serve/pool.hpp"
+#include "cli/db/pool.hpp"
 
-#include "cli/serve/refusal.hpp"
-
-namespace branchly::cli::serve {
+namespace branchly::cli::db {
 
 Pool::Lease::~Lease() {
   if (!connection_ || !connection_->idle()) return;
@@ -22,8 +20,8 @@ void Pool::Lease::Vacate::operator()(Pool* pool) const {
   if (!pool->waiters_.empty()) pool->waiters_.front().notify_one();
 }
 
-Pool::Pool(std::string conninfo, unsigned size, std::chrono::seconds patience)
-    : conninfo_(std::move(conninfo)), patience_(patience), free_places_(size) {
+Pool::Pool(std::string conninfo, const char* application, unsigned size, std::chrono::seconds patience)
+    : conninfo_(std::move(conninfo)), application_(application), patience_(patience), free_places_(size) {
   idle_.reserve(size);
 }
 
@@ -33,14 +31,14 @@ Pool::Lease Pool::acquire(const std::string& opening, const Gone& gone) {
     lease.connection_ = take_idle();
     const bool fresh = !lease.connection_;
     if (fresh) {
-      lease.connection_ = std::make_unique<db::Connection>(conninfo_, "branchly serve");
+      lease.connection_ = std::make_unique<Connection>(conninfo_, application_);
       lease->ignore_notices();
     }
     lease->watch(gone);
     try {
       lease->script(opening);
       return lease;
-    } catch (const db::SqlError&) {
+    } catch (const SqlError&) {
       if (fresh) throw;
     }
   }
@@ -58,11 +56,11 @@ Pool::Lease Pool::wait_for_place(const Gone& gone) {
   if (served) --free_places_;
   if (free_places_ > 0 && !waiters_.empty()) waiters_.front().notify_one();
   if (served) return Lease(*this);
-  if (gone()) throw db::Abandoned();
-  throw Refusal(Status::unavailable, "every database connection is busy; try again");
+  if (gone()) throw Abandoned();
+  throw PoolBusy();
 }
 
-std::unique_ptr<db::Connection> Pool::take_idle() {
+std::unique_ptr<Connection> Pool::take_idle() {
   const std::lock_guard lock(mutex_);
   if (idle_.empty()) return nullptr;
   // The latest used has the warmest caches.
@@ -71,4 +69,4 @@ std::unique_ptr<db::Connection> Pool::take_idle() {
   return connection;
 }
 
-}  // namespace branchly::cli::serve
+}  // namespace branchly::cli::db

@@ -1,4 +1,4 @@
-#include "cli/serve/log.hpp"
+#include "cli/system/log.hpp"
 
 #include <algorithm>
 #include <cstdio>
@@ -7,7 +7,7 @@
 #include "base/secrets.hpp"
 #include "base/text.hpp"
 
-namespace branchly::cli::serve {
+namespace branchly::cli {
 
 void log_line(Bytes text) {
   std::string line = escape_text(without_secrets(trimmed(text)));
@@ -19,4 +19,4 @@ void log_line(Bytes text) {
   std::fprintf(stderr, "%s %s\n", stamp, line.c_str());
 }
 
-}  // namespace branchly::cli::serve
+}  // namespace branchly::cli

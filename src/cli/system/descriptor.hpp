@@ -4,7 +4,7 @@
 
 #include <utility>
 
-namespace branchly::cli::serve {
+namespace branchly::cli {
 
 // Owns a file descriptor, or none.
 class Descriptor {
@@ -27,4 +27,13 @@ class Descriptor {
   int fd_;
 };
 
-}  // namespace branchly::cli::serve
+// A connection may need files besides its socket, and the usual soft limit is 1,024.
+void allow_all_descriptors();
+
+// Under TMPDIR.
+Descriptor nameless_file();
+
+// Throws, with errno.
+[[noreturn]] void fail_system(const char* action);
+
+}  // namespace branchly::cli

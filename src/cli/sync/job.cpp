@@ -1,0 +1,208 @@
+#include "cli/sync/job.hpp"
+
+#include "base/error.hpp"
+#include "base/secrets.hpp"
+#include "cli/host/fetch_plan.hpp"
+#include "cli/host/git_host.hpp"
+#include "cli/system/log.hpp"
+
+namespace branchly::cli::sync {
+namespace {
+
+// A refusal may only mean that somebody else pushed first.
+constexpr int kMostRounds = 3;
+// An application that keeps a ref locked must not keep a connection from the other jobs.
+constexpr const char* kBeginStep =
+    "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '3s'; SET LOCAL "
+    "client_connection_check_interval = 1000";
+
+class Rounds {
+ public:
+  Rounds(const Job& job, db::Pool& pool, const db::Extension& extension, HostPolicy& policy)
+      : job_(job), pool_(pool), extension_(extension), policy_(policy) {}
+
+  bool run() {
+    std::optional<std::string> error;
+    unsigned retry_after = 0;
+    const auto with_hint = [](Bytes message, Bytes hint) {
+      return concat(message, hint.empty() ? "" : ". ", hint);
+    };
+    try {
+      exchange();
+    } catch (const host::RetryLater& busy) {
+      error = busy.what();
+      retry_after = busy.seconds;
+    } catch (const db::SqlError& failure) {
+      error = with_hint(failure.what(), failure.hint);
+    } catch (const Error& failure) {
+      error = with_hint(failure.what(), failure.hint());
+    } catch (const std::exception& failure) {
+      error = failure.what();
+    }
+    return finish(error ? std::optional(told(*error)) : std::nullopt, retry_after);
+  }
+
+ private:
+  void exchange() {
+    const Options& options = policy_.options();
+    const RemoteUrl url = RemoteUrl::parse(job_.url);
+    const std::string tenant = job_.repo.substr(0, job_.repo.find('/'));
+    const std::string account = concat(tenant, " ", url.endpoint());
+    if (const unsigned seconds = policy_.seconds_of_pause(account))
+      throw host::RetryLater("the host has asked for a pause", seconds);
+    host::GitHost& host =
+        host_.emplace(url, access_.emplace(policy_, tenant),
+                      host::Patience{std::chrono::seconds(options.timeout_seconds),
+                                     Clock::now() + std::chrono::seconds(options.job_seconds)});
+    try {
+      for (int round = 1; round <= kMostRounds; ++round) {
+        const wire::Listing& listing = host.list(job_.patterns);
+        if (round > 1 && !lost_a_race(listing)) return;
+        take(host, listing);
+        if (!updates_.empty()) give(host, listing);
+        if (std::none_of(updates_.begin(), updates_.end(),
+                         [](const wire::Update& update) { return update.refusal.has_value(); }))
+          return;
+      }
+      fail_invalid("the host's refs kept moving before they could be pushed to");
+    } catch (const host::RetryLater& busy) {
+      policy_.pause(account, busy.seconds);
+      throw;
+    }
+  }
+
+  // In a transaction of its own.
+  void step(FunctionRef<void(db::Connection&)> work) {
+    const db::Pool::Lease database = pool_.acquire(kBeginStep, [] { return false; });
+    try {
+      work(*database);
+    } catch (const db::SqlError& error) {
+      if (!error.connection_lost()) database->exec("ROLLBACK");
+      throw;
+    }
+    database->exec("COMMIT");
+  }
+
+  void take(host::GitHost& host, const wire::Listing& listing) {
+    updates_.clear();
+    is_answered_ = false;
+    host::Payload pack;
+    const auto reconcile = [&](db::Connection& database) {
+      database.exec("SELECT pg_catalog.set_config('branchly.actor', $1, true)", {"remote " + job_.remote});
+      pack.copy(0, pack.size(), [&](Bytes piece) {
+        database.exec(extension_.select("branchly_feed($1, $2)"), {job_.repo, db::Bytea{piece}});
+      });
+      database.stream(
+          "SELECT ref, old_oid, new_oid FROM branchly.sync_refs($1, $2, $3, $4, $5)",
+          {job_.repo, job_.remote, job_.lease, db::Bytea{listing.lines()}, host::format_parameter(listing)},
+          [&](const db::Row& row) {
+            updates_.push_back({std::string(row[0]), std::string(row[1]), std::string(row[2])});
+          });
+    };
+    std::optional<host::FetchPlan> plan;
+    step([&](db::Connection& database) {
+      if (plan.emplace(database, job_.repo, listing, job_.remote).wants.empty()) reconcile(database);
+    });
+    if (!plan || plan->wants.empty()) return;
+    host.fetch(
+        plan->wants, plan->haves,
+        [&](Bytes piece) {
+          plan->pack_size.check(pack.size() + piece.size());
+          pack.append(piece);
+        },
+        [](Bytes) {});
+    step(reconcile);
+    fetched_ += pack.size();
+  }
+
+  void give(host::GitHost& host, const wire::Listing& listing) {
+    std::string wants;
+    for (const wire::Update& update : updates_) wants += update.deletes() ? "" : update.new_id + ",";
+    host::Payload pack;
+    const auto make_pack = [&](db::Connection& database) {
+      const host::FetchPlan unknown(database, job_.repo, listing);
+      std::string haves;
+      for (const wire::ListedRef& ref : listing.refs)
+        haves += unknown.lacks(ref.id) ? "" : ref.id.hex() + ",";
+      if (listing.head && !unknown.lacks(listing.head)) haves += listing.head.hex() + ",";
+      const auto array = [](Bytes items) {
+        return concat("{", items.substr(0, items.size() - (items.empty() ? 0 : 1)), "}");
+      };
+      database.stream(extension_.select("branchly_pack_stream($1, $2, $3)"),
+                      {job_.repo, array(wants), array(haves)},
+                      [&](const db::Row& row) { pack.append(row[0]); });
+    };
+    if (!wants.empty()) step(make_pack);
+    host.push(updates_, pack);
+    is_answered_ = true;
+  }
+
+  bool lost_a_race(const wire::Listing& listing) const {
+    std::map<Bytes, std::string> tips;
+    for (const wire::ListedRef& ref : listing.refs) tips[ref.name] = ref.id.hex();
+    return std::any_of(updates_.begin(), updates_.end(), [&](const wire::Update& update) {
+      const auto tip = tips.find(update.ref);
+      return update.refusal &&
+             update.old_id != (tip != tips.end() ? tip->second : std::string(update.old_id.size(), '0'));
+    });
+  }
+
+  std::string told(const std::string& text) const {
+    return without_secrets(host_ ? host_->without_credentials(text) : text);
+  }
+
+  bool finish(const std::optional<std::string>& error, unsigned retry_after) {
+    std::string verdicts;
+    size_t pushed = 0;
+    for (const wire::Update& update : updates_) {
+      // A lost race is no refusal.
+      if (!is_answered_ || (update.refusal && error)) continue;
+      verdicts += update.refusal ? concat("ng ", update.ref, " ", told(*update.refusal), "\n")
+                                 : concat("ok ", update.new_id, " ", update.ref, "\n");
+      pushed += update.refusal ? 0 : 1;
+    }
+    host_.reset();
+    std::optional<std::string> problem = error;
+    try {
+      step([&](db::Connection& database) {
+        const auto recorded =
+            database.value("SELECT branchly.end_sync($1, $2, $3, $4, $5, $6)",
+                           {job_.repo, job_.remote, job_.lease, db::Bytea{verdicts},
+                            error ? db::Parameter(db::Bytea{*error}) : nullptr, std::to_string(retry_after)});
+        if (recorded) problem = recorded;
+      });
+    } catch (const std::exception& failure) {
+      problem = concat(error.value_or(""), error ? "; " : "",
+                       "the end of the sync was not recorded: ", failure.what());
+    }
+    const std::string subject = concat(job_.repo, " ", job_.remote, ": ");
+    if ((fetched_ > 0 || pushed > 0) && !policy_.options().quiet)
+      log_line(concat(subject, "fetched ", std::to_string(fetched_), " bytes, pushed ",
+                      std::to_string(pushed), pushed == 1 ? " ref" : " refs"));
+    if (problem) log_line(subject + *problem);
+    return !problem;
+  }
+
+  const Job& job_;
+  db::Pool& pool_;
+  const db::Extension& extension_;
+  HostPolicy& policy_;
+  std::optional<TenantAccess> access_;
+  std::optional<host::GitHost> host_;
+  // Of the last round.
+  std::vector<wire::Update> updates_;
+  bool is_answered_ = false;
+  uint64_t fetched_ = 0;
+};
+
+}  // namespace
+
+bool run_job(const Job& job, db::Pool& pool, const db::Extension& extension, HostPolicy& policy) {
+  try {
+    return Rounds(job, pool, extension, policy).run();
+  } catch (const std::exception&) {
+    return false;
+  }
+}
+
+}  // namespace branchly::cli::sync
