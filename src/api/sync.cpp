@@ -3,6 +3,7 @@
 #include "api/call/call.hpp"
 #include "pg/remotes/sync_jobs.hpp"
 #include "pg/remotes/sync_watch.hpp"
+#include "pg/server/lock.hpp"
 #include "pg/storage/spool.hpp"
 #include "repo/remotes/fetch_plan.hpp"
 #include "repo/remotes/reconcile.hpp"
@@ -41,6 +42,8 @@ BRANCHLY_FUNCTION(branchly_sync_refs, call) {
   pg::Session& session = call.open_session(call.repo_name(), Access::admin, pg::Session::Intent::import);
   Repository& repo = session.repo();
   const StorageKey key = repo.settings().key;
+  // Whoever has taken over a lease waits for what its last holder had begun.
+  pg::BriefLock(key, call.text("remote"), pg::BriefLock::Purpose::sync_turn).keep();
   // This lock lets the lease be renewed meanwhile.
   const pg::StoredRemote held =
       pg::require_remote(session.view(), key, call.text("remote"), pg::RowLock::key_share);

@@ -7,8 +7,8 @@
 #include "base/text.hpp"
 #include "pg/access/access.hpp"
 #include "pg/server/clock.hpp"
-#include "repo/naming/ref_name.hpp"
 #include "pg/storage/adapter.hpp"
+#include "repo/naming/ref_name.hpp"
 
 namespace branchly::pg {
 namespace {

@@ -36,8 +36,7 @@ class SyncWatch {
   void wake(const StoredRemote& stored) {
     const auto repo = find_repo(view_, stored.repo);
     if (repo && caller_may(view_, *repo, Access::admin) &&
-        !change_schedule(view_, stored.repo, stored.remote.name, Waiting::never,
-                         [](StoredRemote& row) {
+        !change_schedule(view_, stored.repo, stored.remote.name, Waiting::never, [](StoredRemote& row) {
           // end_sync looks for itself, once it holds the row.
           if (row.schedule.lease == StorageKey()) hurry(row.schedule);
         }))
@@ -50,8 +49,10 @@ class SyncWatch {
       sleeping->second = list_remotes(view_, repo->settings.key);
     std::erase_if(sleeping->second, [&](const StoredRemote& stored) {
       const Remote& remote = stored.remote;
-      const bool wakes = remote.selects(change.ref) &&
-                         remote.calls_for_sync(read_ref_state(view_, stored.repo, remote.name, change.ref), PgAdapter(view_, stored.repo).read_ref(change.ref).value_or(Ref{}).id);
+      const bool wakes =
+          remote.selects(change.ref) &&
+          remote.calls_for_sync(read_ref_state(view_, stored.repo, remote.name, change.ref),
+                                PgAdapter(view_, stored.repo).read_ref(change.ref).value_or(Ref{}).id);
       if (wakes) wake(stored);
       return wakes;
     });
@@ -61,7 +62,8 @@ class SyncWatch {
     for (const StoredRemote& stored : remotes) {
       if (const auto repo = find_repo(view_, stored.repo); !repo || !caller_may(view_, *repo, Access::admin))
         continue;
-      if (has_unseen_moves(view_, stored, read_ref_states(view_, stored.repo, stored.remote.name))) wake(stored);
+      if (has_unseen_moves(view_, stored, read_ref_states(view_, stored.repo, stored.remote.name)))
+        wake(stored);
     }
   }
 

@@ -24,6 +24,13 @@ BriefLock::BriefLock(const StorageKey& repo, Purpose purpose, LOCKMODE mode) : m
   acquire(repo, purpose);
 }
 
+BriefLock::BriefLock(const StorageKey& repo, Bytes name, Purpose purpose) {
+  StorageKey key{};
+  const size_t hash = std::hash<Bytes>()(concat(Bytes(repo.data(), repo.size()), name));
+  std::memcpy(key.data(), &hash, sizeof hash);
+  acquire(key, purpose);
+}
+
 BriefLock::BriefLock(Purpose purpose, const StorageKey& repo) : for_session_(true) { acquire(repo, purpose); }
 
 void BriefLock::acquire(const StorageKey& repo, Purpose purpose) {

@@ -10,7 +10,8 @@ extern "C" {
 namespace branchly::pg {
 
 // An advisory lock in a key space that SQL's own advisory locks cannot name. A transaction keeps at most one
-// to its end, so one that touches many repositories cannot fill the lock table.
+// for a ref and one for a remote to its end, so one that touches many repositories cannot fill the lock
+// table.
 class BriefLock {
  public:
   enum class Purpose : uint8_t {
@@ -23,9 +24,13 @@ class BriefLock {
     awaiting_prepared,
     // Writers of one ref wait here in order, and keep it.
     ref_queue,
+    // Kept by whoever acts on a remote's listing.
+    sync_turn,
   };
 
   BriefLock(const StorageKey& repo, Purpose purpose, LOCKMODE mode = ExclusiveLock);
+  // For one named thing of the repository's.
+  BriefLock(const StorageKey& repo, Bytes name, Purpose purpose);
   // Does not wait: see is_held.
   explicit BriefLock(Purpose purpose, const StorageKey& repo = {});
   BriefLock(const BriefLock&) = delete;

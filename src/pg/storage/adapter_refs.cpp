@@ -142,10 +142,7 @@ std::optional<Ref> PgAdapter::lock_ref(Bytes name) {
   std::optional<BriefLock> turn;
   if (std::exchange(queued_in, GetCurrentTransactionStartTimestamp()) !=
       GetCurrentTransactionStartTimestamp()) {
-    StorageKey key{};
-    const size_t hash = std::hash<Bytes>()(concat(Bytes(repo_.data(), repo_.size()), name));
-    std::memcpy(key.data(), &hash, sizeof hash);
-    turn.emplace(key, BriefLock::Purpose::ref_queue);
+    turn.emplace(repo_, name, BriefLock::Purpose::ref_queue);
     if (!view_.is_fixed()) view_.refresh();
   }
   std::optional<Ref> ref;

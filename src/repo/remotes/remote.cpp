@@ -47,7 +47,9 @@ std::string Remote::tracking_ref(Bytes ref) const {
   return concat(kTrackingPrefix, name, "/", ref);
 }
 
-bool Remote::calls_for_sync(const RefState& state, const ObjectId& tip) const { return state.ours != tip && (pushes() || state.stop); }
+bool Remote::calls_for_sync(const RefState& state, const ObjectId& tip) const {
+  return state.ours != tip && (pushes() || state.stop);
+}
 
 HostListing HostListing::parse(Bytes lines, std::optional<ObjectFormat> format) {
   HostListing listing{format, {}, {}};

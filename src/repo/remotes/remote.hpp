@@ -23,7 +23,8 @@ struct Remote {
   // Where the host's tip is kept while `ref` cannot follow it.
   std::string tracking_ref(Bytes ref) const;
 
-  // Whether a ref that is now at `tip` needs a sync. Even a remote that only pulls has work to do when somebody may have settled a ref that had stopped.
+  // Whether a ref that is now at `tip` needs a sync. Even a remote that only pulls has work to do when
+  // somebody may have settled a ref that had stopped.
   bool calls_for_sync(const RefState& state, const ObjectId& tip) const;
 
   std::string name;

@@ -51,6 +51,15 @@ inline const Names kAdminOnly = {"branchly_add_remote",
                                  "branchly_remove_administrator",
                                  "branchly_revoke",
                                  "branchly_set_quota"};
+// Without what differs at each call: a lease, or a cursor, which moves on with every transaction in the
+// cluster.
+inline const std::map<std::string, Bytes> kSteadyForms = {
+    {"branchly_changes", "(SELECT array_agg(to_jsonb(c) - 'cursor') FROM branchly_changes() c)"},
+    {"branchly.claim_syncs", "(SELECT array_agg(url) FROM branchly.claim_syncs())"},
+    {"branchly.wake_syncs",
+     "(SELECT pg_stat_get_xact_tuples_updated('branchly.remotes'::regclass) > before FROM "
+     "pg_stat_get_xact_tuples_updated('branchly.remotes'::regclass) before, "
+     "branchly.wake_syncs(nullif(before::text, before::text)))"}};
 // EXPLAIN can tell of their hidden rows, so a table joins them only if it holds no history and no secret.
 inline const Names kOpenTables = {"branchly.grants", "branchly.policies", "branchly.quotas",
                                   "branchly.repos"};
@@ -200,12 +209,7 @@ struct Catalog : Tenants {
                                          function[0], is_scoped ? 2 : 1)) {
         rest += concat(is_scoped || !rest.empty() ? ", " : "", value_for(argument[0], argument[1]));
       }
-      // A cursor holds a snapshot, which moves on with every transaction in the cluster.
-      const Bytes shown =
-          name == "branchly_changes" ? "(SELECT array_agg(to_jsonb(c) - 'cursor') FROM branchly_changes() c)"
-          : name == "branchly.wake_syncs"  ? "(branchly.wake_syncs() IS NULL)"
-          : name == "branchly.claim_syncs" ? "(SELECT array_agg(url) FROM branchly.claim_syncs())"
-                                           : "";
+      const Bytes shown = kSteadyForms.contains(name) ? kSteadyForms.at(name) : Bytes();
       const auto add = [&](Bytes subject) {
         const std::string call = concat(name, "(", subject, rest, ")");
         all.push_back({name, concat("SELECT ", shown.empty() ? Bytes(call) : shown, "::text"),

@@ -200,11 +200,13 @@ TEST_F(SyncFormats, ANewRepositoryTakesTheHostsHistoryWhateverItsMainLineIsCalle
 
 TEST_F(SyncFormats, ARefusedFirstPullLeavesTheNewRepositoryAsItWasUntilTheNextInterval) {
   const std::string placeholder = tip_here();
-  db.exec(R"(CREATE FUNCTION closed(repo text, ref text, old_oid text, new_oid text) RETURNS void LANGUAGE plpgsql AS $$ BEGIN RAISE 'closed'; END $$;
+  db.exec(
+      R"(CREATE FUNCTION closed(repo text, ref text, old_oid text, new_oid text) RETURNS void LANGUAGE plpgsql AS $$ BEGIN RAISE 'closed'; END $$;
              SELECT branchly_add_hook('acme/site', 'before_update', 'closed'))");
   add_remote();
   EXPECT_EQ(sync().status, 1);
-  EXPECT_EQ(Row({tip_here(), reason(), shown("next_sync_at > now()")}), Row({placeholder, "refused_here", "t"}));
+  EXPECT_EQ(Row({tip_here(), reason(), shown("next_sync_at > now()")}),
+            Row({placeholder, "refused_here", "t"}));
 }
 
 }  // namespace branchly::test::sync_refs_test

@@ -45,7 +45,9 @@ TEST_F(Catalog, AReaderGetsEveryReadAndNoWrite) {
     const Row got = outcomes(all, caller);
     for (size_t i = 0; i < all.size(); ++i) {
       SCOPED_TRACE(concat(all[i].function, " as ", caller.label));
-      if (all[i].writes) {
+      if (all[i].writes && kListings.contains(all[i].function)) {
+        EXPECT_EQ(got[i], outcomes({all[i]}, {"", nobody}).front());
+      } else if (all[i].writes || kAdminOnly.contains(all[i].function)) {
         EXPECT_THAT(got[i], AnyOf(StartsWith("42501"), StartsWith("42704 the token")));
       } else if (all[i].names_repo && !kListings.contains(all[i].function)) {
         EXPECT_EQ(got[i], rightful[i]);

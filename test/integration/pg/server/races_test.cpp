@@ -24,6 +24,8 @@ struct Races : Catalog, testing::WithParamInterface<bool> {
       SELECT branchly_topic_create('acme/site', 'lower'), branchly_topic_create('acme/site', 'upper', '{main,side}');
       SELECT branchly_commit('acme/site', 'Later', '{"later": "1"}');
       SELECT branchly_note('acme/site', 'side', 'Seen');
+      SELECT branchly_add_remote('acme/site', 'old', 'git@git.example.com:site');
+      UPDATE branchly.remotes SET lease = repeat('1', 32)::uuid, next_at = 'infinity' WHERE name = 'old';
       SELECT branchly_topic_create('acme/site', 'fresh'))");
     db.exec("SELECT branchly_grant($1, 'acme', 'read'), branchly_add_administrator($2)", reader, reader);
     if (!GetParam()) return;
@@ -45,6 +47,8 @@ struct Races : Catalog, testing::WithParamInterface<bool> {
                              db.value("SELECT branchly_pack('acme/site', '{main}', '{main}')");
     by_name.merge(std::map<std::string, std::string>{
         {"source", "'side'"}, {"onto", "'side'"}, {"topic", "'upper'"}, {"nickname", "'new'"}});
+    by_name["remote"] = "'old'";
+    by_name["lease"] = "repeat('1', 32)";
     by_name["request"] = "'\\x" + to_hex(push) + "'";
     by_name["stream"] = "'reset refs/heads/streamed\nfrom " + tip + "\n'";
     by_name["pack"] = db.value("SELECT quote_literal(branchly_pack('acme2/site'))");
@@ -71,6 +75,8 @@ struct Races : Catalog, testing::WithParamInterface<bool> {
                                                                       {{"name", "'refs/heads/new'"}}};
     std::set<std::string> calls = {R"(SELECT branchly_commit('acme/site', 'Edit', '{"new": "1"}'))",
                                    "SELECT branchly_create_repo('acme/new')",
+                                   "SELECT branchly.claim_syncs()",
+                                   "SELECT branchly.wake_syncs()",
                                    "SELECT branchly_alter_repo('acme/site', name => 'new')",
                                    "SELECT branchly_alter_repo('acme/site', fsck_objects => true)",
                                    "SELECT branchly_gc('acme/site', '0')",
@@ -86,7 +92,7 @@ struct Races : Catalog, testing::WithParamInterface<bool> {
       for (const Probe& probe : probes()) {
         if (!probe.writes || probe.function == "branchly_feed") continue;
         idle.insert(probe.function);
-        calls.insert(probe.sql);
+        if (!kSteadyForms.contains(probe.function)) calls.insert(probe.sql);
       }
     }
     std::vector<std::string> writing;
