@@ -11,15 +11,15 @@ struct Move {
   std::string new_path;
 };
 
-struct Plan {
+struct MovePlan {
   std::vector<Move> moves;
   // How many files are bound for each new path; 0 once that has been reported as a conflict.
   std::map<std::string, uint32_t, std::less<>> claims;
 };
 
 // The deepest renamed directory above a file decides where it goes.
-Plan plan_moves(std::vector<SideRenames::Arrival>& arrivals, const std::map<Bytes, Bytes>& renamed) {
-  Plan plan;
+MovePlan plan_moves(std::vector<SideRenames::Arrival>& arrivals, const std::map<Bytes, Bytes>& renamed) {
+  MovePlan plan;
   if (renamed.empty()) return plan;
   for (SideRenames::Arrival& arrival : arrivals) {
     const Bytes path = arrival.at->path;
@@ -53,7 +53,7 @@ void follow_directory_renames(MergePaths& paths, Trio<SideRenames>& renames,
   std::erase_if(renames[kOurs].directories,
                 [&](const auto& rename) { return renames[kTheirs].directories.erase(rename.first) > 0; });
 
-  Trio<Plan> plans;
+  Trio<MovePlan> plans;
   for (const Side side : kBothSides) {
     plans[side] = plan_moves(renames[side].arrivals, renames[opposite(side)].directories);
   }

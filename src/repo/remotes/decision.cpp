@@ -11,7 +11,7 @@ SyncStep decide_sync(const Remote& remote, const RefState& state,
   };
   const auto follow = [&](const ObjectId& moved, SyncStep step) {
     if (!moved) return remote.allow_delete ? step : SyncStep::leave;
-    return remote.allow_force || adds(agreed, moved) ? step : SyncStep::stop_rewritten;
+    return remote.allow_force || adds(state.agreed, moved) ? step : SyncStep::stop_rewritten;
   };
   if (theirs == agreed) return remote.pushes() ? follow(ours, SyncStep::push) : SyncStep::leave;
   if (ours == agreed) return remote.pulls() ? follow(theirs, SyncStep::pull) : SyncStep::leave;
