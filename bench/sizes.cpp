@@ -116,10 +116,12 @@ void measure_small_repositories(Report& report, const Subject& subject, int coun
   }
   // Until maintenance and then autovacuum have come by.
   const char* is_settled =
-      "SELECT (NOT EXISTS (SELECT FROM branchly.objects) AND n_dead_tup = 0 AND last_autovacuum IS NOT "
+      "SELECT (NOT EXISTS (SELECT FROM pg_stat_activity WHERE backend_type = 'branchly gc' AND datname = "
+      "current_database()) AND NOT EXISTS (SELECT FROM branchly.objects) AND n_dead_tup = 0 AND "
+      "last_autovacuum IS NOT "
       "NULL)::int::text "
       "FROM pg_stat_all_tables WHERE relid = 'branchly.objects'::regclass";
-  for (int waited = 0; waited < 300 && client.number(is_settled) == 0; ++waited)
+  for (int waited = 0; waited < 600 && client.number(is_settled) == 0; ++waited)
     std::this_thread::sleep_for(std::chrono::seconds(1));
   double packs = 0;
   for (int repo = 0; repo < count; ++repo) {

@@ -52,9 +52,12 @@ void GitHost::fetch(const std::vector<std::string>& wants, const std::vector<std
 }
 
 void GitHost::push(std::vector<wire::Update>& updates, ByteSource& pack) {
-  const wire::Listing greeting = greet(Service::receive_pack, {});
-  const ObjectFormat theirs = greeting.format.value_or(ObjectFormat::sha1);
-  if (!ObjectId::parse(updates.at(0).new_id, theirs)) throw mismatched_host(theirs);
+  wire::Listing greeting = greet(Service::receive_pack, {});
+  const ObjectFormat ours =
+      ObjectId::parse(updates.at(0).new_id, ObjectFormat::sha1) ? ObjectFormat::sha1 : ObjectFormat::sha256;
+  if (greeting.takes_both_formats) greeting.format = ours;
+  if (const ObjectFormat theirs = greeting.format.value_or(ObjectFormat::sha1); theirs != ours)
+    throw mismatched_host(theirs);
   for (wire::Update& update : updates) {
     if (update.deletes() && !greeting.offers("delete-refs")) update.refusal = "the host deletes no refs";
   }

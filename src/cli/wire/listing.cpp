@@ -21,6 +21,8 @@ void add_capability(Listing& listing, Bytes text) {
     listing.format = parse_format(text);
     if (!listing.format) fail_invalid("the host has the unknown object format " + in_quotes(text));
   }
+  if (name == "object-format" && parse_format(text) && parse_format(text) != listing.format)
+    listing.takes_both_formats = true;
   listing.capabilities.emplace(name, text);
   kCapabilities.check(listing.capabilities.size());
 }
@@ -94,7 +96,11 @@ Listing read_greeting(Response& response, const std::vector<std::string>& patter
     Bytes capabilities = response.line();
     Bytes name = take_until(capabilities, '\0');
     if (!listing.capabilities.empty() || !listing.refs.empty() || listing.head) capabilities = {};
-    while (!capabilities.empty()) add_capability(listing, take_until(capabilities, ' '));
+    // As for Git, a tab parts them too.
+    while (!capabilities.empty()) {
+      for (Bytes word = take_until(capabilities, ' '); !word.empty();)
+        add_capability(listing, take_until(word, '\t'));
+    }
     const Bytes hex = take_until(name, ' ');
     if (hex == "shallow") fail_shallow_host();
     name.ends_with(kPeeledMark) ? refs.peel(name.substr(0, name.size() - kPeeledMark.size()), refs.id(hex))

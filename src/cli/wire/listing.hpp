@@ -25,6 +25,8 @@ struct Listing {
   std::map<std::string, std::string, std::less<>> capabilities;
   // Nothing if the host is empty, and did not say.
   std::optional<ObjectFormat> format;
+  // An empty host may take a push in either.
+  bool takes_both_formats = false;
   std::vector<ListedRef> refs;
   ObjectId head;
   std::string head_target;

@@ -101,8 +101,14 @@ Outcome try_collect(const StorageKey& repo, bool prune) {
   return outcome;
 }
 
-// False if an open transaction kept it from some repository. `must_come_back` is set if one is not idle yet.
-bool maintain_once(const StorageKey& wanted, bool& must_come_back) {
+// What a later worker must see to.
+struct Unfinished {
+  bool is_any_repo_busy = false;
+  bool is_index_large = false;
+};
+
+// False if an open transaction kept it from some repository.
+bool maintain_once(const StorageKey& wanted, Unfinished& left) {
   std::vector<StorageKey> repos;
   // In the repositories that are left as they are; nothing if they were not looked at.
   std::optional<uint64_t> left_loose;
@@ -116,7 +122,7 @@ bool maintain_once(const StorageKey& wanted, bool& must_come_back) {
       const Need need = need_of(view, repo.settings.key, usage);
       need == Need::now ? repos.push_back(repo.settings.key)
                         : static_cast<void>(*left_loose += usage.loose_objects);
-      must_come_back |= need == Need::once_idle;
+      left.is_any_repo_busy |= need == Need::once_idle;
     }
   });
   bool is_done = true;
@@ -126,9 +132,8 @@ bool maintain_once(const StorageKey& wanted, bool& must_come_back) {
       is_done &= try_collect(repo, true) == Outcome::done || try_collect(repo, false) != Outcome::locked_out;
     });
   }
-  // Once all have come to rest. Autovacuum may be in the way, so it gets a second try.
-  if (left_loose && is_done && !must_come_back && gc_settings.idle > 0)
-    in_transaction([&] { must_come_back = !try_shrink_loose_index(*left_loose) && !repos.empty(); });
+  if (left_loose && is_done && !left.is_any_repo_busy && gc_settings.idle > 0)
+    in_transaction([&] { left.is_index_large = !try_shrink_loose_index(*left_loose); });
   return is_done;
 }
 
@@ -144,11 +149,11 @@ bool await_prepared(const WorkerOrder& order) {
   return turn.is_held();
 }
 
-void maintain(const WorkerOrder& order, bool& must_come_back) {
+void maintain(const WorkerOrder& order, Unfinished& left) {
   if (order.prepared != 0 && !await_prepared(order)) return;
   if (!order.comes_back) {
     const BriefLock seat(BriefLock::Purpose::maintenance_seat);
-    if (seat.is_held() && maintain_once(order.repo, must_come_back)) return;
+    if (seat.is_held() && maintain_once(order.repo, left)) return;
   }
   const int first_pause =
       order.comes_back ? std::min(gc_settings.idle, kLongestPauseMilliseconds / 500) * 500 : 0;
@@ -162,7 +167,7 @@ void maintain(const WorkerOrder& order, bool& must_come_back) {
     std::optional<BriefLock> seat;
     while (!seat.emplace(BriefLock::Purpose::maintenance_seat).is_held()) pause_for(kWatchEveryMilliseconds);
     queue.reset();
-    if (maintain_once({}, must_come_back)) return;
+    if (maintain_once({}, left)) return;
   }
 }
 
@@ -183,10 +188,13 @@ extern "C" PGDLLEXPORT void branchly_gc_worker(Datum database) {
   enter([](std::string& /*repo*/) {
     WorkerOrder order;
     std::memcpy(&order, MyBgworkerEntry->bgw_extra, sizeof order);
-    bool must_come_back = false;
-    maintain(order, must_come_back);
+    constexpr int kMostTriesToShrink = 10;
+    Unfinished left;
+    maintain(order, left);
+    const int tries = left.is_any_repo_busy ? 0 : order.tries_to_shrink + 1;
     // A new process, so that it goes by the database's settings as they are by then.
-    if (must_come_back) start_worker({.repo = {}, .comes_back = true});
+    if (left.is_any_repo_busy || (left.is_index_large && tries < kMostTriesToShrink))
+      start_worker({.repo = {}, .comes_back = true, .tries_to_shrink = tries});
     return Datum{0};
   });
 }

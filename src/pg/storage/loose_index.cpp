@@ -30,7 +30,7 @@ bool may_truncate(Relation table) {
 const char* wasteful_index(Relation table, uint64_t entries) {
   RelationGetIndexList(table);
   const Oid id = table->rd_pkindex;
-  if (!OidIsValid(id) || !may_truncate(table) || size_on_disk(table) > kLargestTable) return nullptr;
+  if (!OidIsValid(id) || !may_truncate(table)) return nullptr;
   Relation index = index_open(id, AccessShareLock);
   const char* name = size_on_disk(index) > std::max(kSmallestIndex, entries * kWastefulEntry)
                          ? quote_qualified_identifier("branchly", RelationGetRelationName(index))
@@ -47,7 +47,10 @@ bool try_shrink_loose_index(uint64_t loose_objects) {
     const Table table("objects", Table::Use::read);
     const char* index = guarded([&] { return wasteful_index(table.relation(), loose_objects); });
     if (index == nullptr) return true;
-    if (!guarded([&] { return ConditionalLockRelation(table.relation(), AccessExclusiveLock); }))
+    if (!guarded([&] {
+          return size_on_disk(table.relation()) <= kLargestTable &&
+                 ConditionalLockRelation(table.relation(), AccessExclusiveLock);
+        }))
       return false;
     statement = concat("REINDEX INDEX ", index);
   }

@@ -14,6 +14,8 @@ struct WorkerOrder {
   uint32_t prepared = 0;
   // It follows a worker that found repositories still in use, and waits before it looks.
   bool comes_back = false;
+  // How many workers in a row have come back only to shrink the loose index.
+  int tries_to_shrink = 0;
 };
 
 bool is_overdue(const Usage& usage);

@@ -124,6 +124,24 @@ TEST_F(SyncReach, SshUsesTheTenantsKeyAndAKnownHost) {
   EXPECT_THAT(shown("last_error", "other/site"), HasSubstr("no SSH key for this tenant"));
 }
 
+TEST_F(SyncReach, AnotherBranchlyServesAsTheHostWithItsTokenAndItsRules) {
+  Database far;
+  const Gateway gateway(far.conninfo());
+  const std::string endpoint = "127.0.0.1:" + std::to_string(gateway.port());
+  far.exec("SELECT branchly_protect(branchly_create_repo('far/site'), 'main', paths => '{docs}')");
+  credentials.write("acme/" + endpoint + ".login", far.value("SELECT branchly_create_token('far', 'write')"));
+  url = gateway.url("far/site");
+  add_remote();
+  const Arguments options{"--allow-host", endpoint, "--credentials", credentials.path()};
+  sync(options);
+  commit_here("docs/a.md", "a");
+  EXPECT_TRUE(sync(options).ok());
+  EXPECT_EQ(shown_refs(db, "acme/site"), shown_refs(far, "far/site"));
+  commit_here("b.txt", "b");
+  sync(options);
+  EXPECT_THAT(shown("last_error"), HasSubstr("\"b.txt\" may not be changed"));
+}
+
 TEST_F(SyncReach, AProcessSyncsOnlyWhereItsRoleIsAnAdmin) {
   add_remote();
   add_neighbour();
