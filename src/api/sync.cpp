@@ -34,6 +34,7 @@ BRANCHLY_FUNCTION(branchly_plan_fetch, call) {
   rows.add({Cell::raw("limit"), Cell::raw(std::to_string(repo.objects().limits().push_size.maximum))});
   for (const ObjectId& id : plan.wants) rows.add({Cell::raw("want"), Cell::raw(id.hex())});
   for (const ObjectId& id : plan.haves) rows.add({Cell::raw("have"), Cell::raw(id.hex())});
+  for (const ObjectId& id : plan.known) rows.add({Cell::raw("known"), Cell::raw(id.hex())});
   for (const std::string& ref : plan.ahead) rows.add({Cell::raw("ahead"), Cell::raw(ref)});
   return {};
 }

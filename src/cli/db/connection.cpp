@@ -61,6 +61,12 @@ std::string error_field(const PGresult* result, int code) {
 
 }  // namespace
 
+Parameter array_of_words(const std::vector<std::string>& words) {
+  std::string list;
+  for (const std::string& word : words) list.append(list.empty() ? "" : ",").append(word);
+  return concat("{", list, "}");
+}
+
 Row::Row(PGresult* result) : result_(result, PQclear) {}
 
 Bytes Row::operator[](int column) const {

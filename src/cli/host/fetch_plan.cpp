@@ -15,10 +15,11 @@ FetchPlan::FetchPlan(db::Connection& database, const std::string& repo, const wi
                   [&](const db::Row& row) {
                     if (row[0] == "want") wants.emplace_back(row[1]);
                     if (row[0] == "have") haves.emplace_back(row[1]);
+                    if (row[0] == "known") known.emplace_back(row[1]);
                     if (row[0] == "ahead") ahead.emplace(row[1]);
                     if (row[0] == "limit") pack_size.maximum = parse_decimal(row[1]).value_or(0);
                   });
-  std::sort(wants.begin(), wants.end());
+  std::sort(known.begin(), known.end());
 }
 
 }  // namespace branchly::cli::host

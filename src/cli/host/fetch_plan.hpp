@@ -14,10 +14,10 @@ struct FetchPlan {
   FetchPlan(db::Connection& database, const std::string& repo, const wire::Listing& listing,
             const db::Parameter& remote = nullptr);
 
-  bool lacks(const ObjectId& id) const { return std::binary_search(wants.begin(), wants.end(), id.hex()); }
-
   std::vector<std::string> wants;
   std::vector<std::string> haves;
+  // Unless there is a remote: what is listed and is here already, in order.
+  std::vector<std::string> known;
   // Branches of ours that hold the host's tip, and more.
   std::set<std::string> ahead;
   Limit pack_size = Limits().push_size;

@@ -24,7 +24,7 @@ Gateway::Gateway(const Options& chosen)
       pool(options.db, kApplication, options.pool_size, timeout()),
       health_pool(options.db, kApplication, 1, timeout()),
       spool_space(uint64_t{options.spool_megabytes} << 20) {
-  db::Connection connection(options.db, "branchly serve");
+  db::Connection connection(options.db, kApplication);
   extension.emplace(connection);
   if (!options.replica.empty()) replica.emplace(options.replica, options.pool_size);
   if (!options.auth_function.empty()) auth_function = find_auth_function(connection, options.auth_function);

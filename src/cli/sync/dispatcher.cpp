@@ -59,12 +59,13 @@ class Dispatcher {
 
   void dispatch() {
     wake();
-    std::string leases;
-    for (const auto& [lease, thread] : running_) leases += concat(leases.empty() ? "" : ",", lease);
+    std::vector<std::string> leases;
+    leases.reserve(running_.size());
+    for (const auto& [lease, thread] : running_) leases.push_back(lease);
     for (const db::Row& row : database().rows(
              "SELECT repo, remote, lease, url, patterns FROM branchly.claim_syncs($1, $2, $3, $4, $5)",
-             {concat("{", leases, "}"), std::to_string(options_.jobs), std::to_string(options_.jobs_per_host),
-              std::to_string(options_.lease_seconds),
+             {db::array_of_words(leases), std::to_string(options_.jobs),
+              std::to_string(options_.jobs_per_host), std::to_string(options_.lease_seconds),
               options_.once ? db::Parameter(milliseconds_running()) : nullptr})) {
       Job job{std::string(row[0]), std::string(row[1]), std::string(row[2]), std::string(row[3]), {}};
       for (Bytes rest = row[4]; !rest.empty();) job.patterns.emplace_back(take_until(rest, '\n'));

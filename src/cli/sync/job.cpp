@@ -4,6 +4,7 @@
 #include "base/secrets.hpp"
 #include "cli/host/fetch_plan.hpp"
 #include "cli/host/git_host.hpp"
+#include "cli/sync/push_apart.hpp"
 #include "cli/system/log.hpp"
 
 namespace branchly::cli::sync {
@@ -15,6 +16,13 @@ constexpr int kMostRounds = 3;
 constexpr const char* kBeginStep =
     "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '3s'; SET LOCAL "
     "client_connection_check_interval = 1000";
+
+bool is_own_sqlstate(Bytes code) {
+  using enum ErrorCode;
+  return code.starts_with("VC") ||
+         std::ranges::any_of(std::array{invalid, not_found, exists, denied, limit, unsupported},
+                             [&](ErrorCode own) { return code == sqlstate(own); });
+}
 
 class Rounds {
  public:
@@ -33,7 +41,12 @@ class Rounds {
       error = busy.what();
       retry_after = busy.seconds;
     } catch (const db::SqlError& failure) {
-      error = with_hint(failure.what(), failure.hint);
+      // Only the extension's own errors are written for tenants. Others may describe the database.
+      error = is_own_sqlstate(failure.sqlstate) ? with_hint(failure.what(), failure.hint)
+                                                : concat("the database failed with ", failure.sqlstate,
+                                                         "; the process's log has the cause");
+      if (!is_own_sqlstate(failure.sqlstate))
+        log_line(concat(job_.repo, " ", job_.remote, ": ", failure.what()));
     } catch (const Error& failure) {
       error = with_hint(failure.what(), failure.hint());
     } catch (const std::exception& failure) {
@@ -116,24 +129,22 @@ class Rounds {
   }
 
   void give(host::GitHost& host, const wire::Listing& listing) {
-    std::string wants;
-    for (const wire::Update& update : updates_) wants += update.deletes() ? "" : update.new_id + ",";
-    host::Payload pack;
-    const auto make_pack = [&](db::Connection& database) {
-      const host::FetchPlan unknown(database, job_.repo, listing);
-      std::string haves;
-      for (const wire::ListedRef& ref : listing.refs)
-        haves += unknown.lacks(ref.id) ? "" : ref.id.hex() + ",";
-      if (listing.head && !unknown.lacks(listing.head)) haves += listing.head.hex() + ",";
-      const auto array = [](Bytes items) {
-        return concat("{", items.substr(0, items.size() - (items.empty() ? 0 : 1)), "}");
+    const auto push = [&](std::vector<wire::Update>& updates) {
+      std::vector<std::string> wants;
+      for (const wire::Update& update : updates) {
+        if (!update.deletes()) wants.push_back(update.new_id);
+      }
+      host::Payload pack;
+      const auto make_pack = [&](db::Connection& database) {
+        const host::FetchPlan plan(database, job_.repo, listing);
+        database.stream(extension_.select("branchly_pack_stream($1, $2, $3)"),
+                        {job_.repo, db::array_of_words(wants), db::array_of_words(plan.known)},
+                        [&](const db::Row& row) { pack.append(row[0]); });
       };
-      database.stream(extension_.select("branchly_pack_stream($1, $2, $3)"),
-                      {job_.repo, array(wants), array(haves)},
-                      [&](const db::Row& row) { pack.append(row[0]); });
+      if (!wants.empty()) step(make_pack);
+      host.push(updates, pack);
     };
-    if (!wants.empty()) step(make_pack);
-    host.push(updates_, pack);
+    push_apart_if_refused(updates_, push);
     is_answered_ = true;
   }
 

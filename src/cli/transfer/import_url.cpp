@@ -61,8 +61,10 @@ class UrlImport {
     const auto leads_to = [](const wire::ListedRef& ref) { return ref.peeled ? ref.peeled : ref.id; };
     wire::Listing targets = tags;
     for (wire::ListedRef& ref : targets.refs) ref.id = leads_to(ref);
-    const host::FetchPlan missing(target.database(), options_.repo, targets);
-    std::erase_if(tags.refs, [&](const wire::ListedRef& ref) { return missing.lacks(leads_to(ref)); });
+    const std::vector<std::string> known = host::FetchPlan(target.database(), options_.repo, targets).known;
+    std::erase_if(tags.refs, [&](const wire::ListedRef& ref) {
+      return !std::binary_search(known.begin(), known.end(), leads_to(ref).hex());
+    });
     take(target, std::move(tags));
   }
 

@@ -63,8 +63,10 @@ FetchPlan plan_for(Repository& repo, const HostListing& host, const RefStates& s
   if (wanted.empty() || !is_comparable) return plan;
   HaveChooser haves(repo, plan.haves);
   for (const Bytes ref : wanted) {
-    if (const auto state = states.find(ref); state != states.end()) haves.add(state->second.agreed);
-    if (const auto state = states.find(ref); state != states.end()) haves.add(state->second.theirs);
+    const auto state = states.find(ref);
+    if (state == states.end()) continue;
+    haves.add(state->second.agreed);
+    haves.add(state->second.theirs);
   }
   for (const Bytes ref : wanted) haves.add_line(tip_of(repo, ref));
   haves.add_line(tip_of(repo, repo.head_ref()));
@@ -83,11 +85,13 @@ void require_hosts_format(Repository& repo, const HostListing& host, bool may_ch
 }
 
 FetchPlan plan_fetch(Repository& repo, const HostListing& host) {
-  if (host.refs.empty()) return {};
-  require_hosts_format(repo, host, true);
+  if (!host.refs.empty()) require_hosts_format(repo, host, true);
   FetchPlan plan = plan_for(repo, host, {}, [](const std::string&, const ObjectId&) { return true; });
+  if (host.head && repo.settings().format == host.format && repo.objects().type_of(host.head))
+    plan.known.insert(host.head);
   for (const auto& [ref, theirs] : host.refs) {
     check_interrupts();
+    if (!plan.wants.contains(theirs)) plan.known.insert(theirs);
     const ObjectId ours =
         ref.starts_with(kBranchPrefix) && !plan.wants.contains(theirs) ? tip_of(repo, ref) : ObjectId();
     if (ours && ours != theirs && repo.objects().type_of(theirs) == ObjectType::commit &&

@@ -10,6 +10,8 @@ struct FetchPlan {
   IdSet wants;
   // Commits of ours that the host is likely to know.
   IdSet haves;
+  // These two are worked out only for a whole listing. What is listed, HEAD included, and is here already.
+  IdSet known;
   // Branches that hold the host's tip, and more.
   std::vector<std::string> ahead;
 };

@@ -144,6 +144,25 @@ TEST_F(SyncRefs, AHostsRefusalIsShownInItsWords) {
   EXPECT_EQ(shown("last_error"), kNull);
 }
 
+TEST_F(SyncRefs, OtherRefsGetThroughAHostThatRefusesWholePushes) {
+  theirs.shell(
+      R"(mkdir -p .git/hooks; printf '#!/bin/sh\n! grep -q heads/main' >.git/hooks/pre-receive; chmod +x .git/hooks/pre-receive)");
+  commit_here("b.txt", "b");
+  db.exec("SELECT branchly_tag('acme/site', 'v' || n) FROM generate_series(1, 11) n");
+  EXPECT_EQ(sync().status, 1);
+  EXPECT_EQ(split(theirs.git({"tag"})).size(), 11U);
+  EXPECT_EQ(shown("jsonb_object_keys(stopped)"), "refs/heads/main");
+}
+
+TEST_F(SyncRefs, ABranchIsPushedBesideAMainLineThatWeDoNotHave) {
+  add_remote(", refs => '{draft}'");
+  commit_there("b.txt", "b");
+  db.exec("SELECT branchly_branch('acme/site', 'draft')");
+  const std::string draft = commit_here("c.txt", "c", "draft");
+  EXPECT_TRUE(sync().ok());
+  EXPECT_EQ(tip_there("draft"), draft);
+}
+
 TEST_F(SyncRefs, WhatComesInPassesRulesHooksAndQuotas) {
   const std::string start = tip_here();
   db.exec("SELECT branchly_protect('acme/site', 'main', paths => '{docs}')");
