@@ -129,6 +129,7 @@ class Rounds {
   }
 
   void give(host::GitHost& host, const wire::Listing& listing) {
+    std::optional<host::FetchPlan> plan;
     const auto push = [&](std::vector<wire::Update>& updates) {
       std::vector<std::string> wants;
       for (const wire::Update& update : updates) {
@@ -136,9 +137,9 @@ class Rounds {
       }
       host::Payload pack;
       const auto make_pack = [&](db::Connection& database) {
-        const host::FetchPlan plan(database, job_.repo, listing);
+        if (!plan) plan.emplace(database, job_.repo, listing);
         database.stream(extension_.select("branchly_pack_stream($1, $2, $3)"),
-                        {job_.repo, db::array_of_words(wants), db::array_of_words(plan.known)},
+                        {job_.repo, db::array_of_words(wants), db::array_of_words(plan->known)},
                         [&](const db::Row& row) { pack.append(row[0]); });
       };
       if (!wants.empty()) step(make_pack);

@@ -27,11 +27,6 @@ struct Upcoming {
   StorageKey lease;
 };
 
-std::optional<RepoRecord> administered_repo(View& view, const StorageKey& key) {
-  auto repo = find_repo(view, key);
-  return repo && caller_may(view, *repo, Access::admin) ? repo : std::nullopt;
-}
-
 // Twice as long after each failure, less up to a quarter, so that remotes which failed together drift apart.
 Instant backoff(int failures) {
   const Instant whole = std::min(kOneSecond << std::clamp(failures, 1, 20), kLongestBackoff);
@@ -63,6 +58,11 @@ std::string first_problem(const RefStates& states) {
 }
 
 }  // namespace
+
+std::optional<RepoRecord> administered_repo(View& view, const StorageKey& key) {
+  auto repo = find_repo(view, key);
+  return repo && caller_may(view, *repo, Access::admin) ? repo : std::nullopt;
+}
 
 void hurry(SyncSchedule& schedule) {
   schedule.due_at = std::min(schedule.due_at, current_instant() - kHeadStart);

@@ -7,6 +7,9 @@
 
 namespace branchly::pg {
 
+// Nothing unless it exists, and the caller is its admin.
+std::optional<RepoRecord> administered_repo(View& view, const StorageKey& key);
+
 // Puts it ahead of the remotes that are only due for a poll.
 void hurry(SyncSchedule& schedule);
 

@@ -3,7 +3,6 @@
 #include <set>
 
 #include "base/error.hpp"
-#include "pg/access/access.hpp"
 #include "pg/remotes/sync_jobs.hpp"
 #include "pg/server/clock.hpp"
 #include "pg/storage/adapter.hpp"
@@ -34,8 +33,7 @@ class SyncWatch {
 
  private:
   void wake(const StoredRemote& stored) {
-    const auto repo = find_repo(view_, stored.repo);
-    if (repo && caller_may(view_, *repo, Access::admin) &&
+    if (administered_repo(view_, stored.repo) &&
         !change_schedule(view_, stored.repo, stored.remote.name, Waiting::never, [](StoredRemote& row) {
           // end_sync looks for itself, once it holds the row.
           if (row.schedule.lease == StorageKey()) hurry(row.schedule);
@@ -60,8 +58,7 @@ class SyncWatch {
 
   void compare_refs(const std::vector<StoredRemote>& remotes) {
     for (const StoredRemote& stored : remotes) {
-      if (const auto repo = find_repo(view_, stored.repo); !repo || !caller_may(view_, *repo, Access::admin))
-        continue;
+      if (!administered_repo(view_, stored.repo)) continue;
       if (has_unseen_moves(view_, stored, read_ref_states(view_, stored.repo, stored.remote.name)))
         wake(stored);
     }
