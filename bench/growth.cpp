@@ -50,6 +50,30 @@ struct Pair {
   Client large;
 };
 
+// Each round has new commits on both sides, which change the two ends of one file.
+void measure_merge(Pair& pair) {
+  const auto diverge = [](Client& client) {
+    const char* edit =
+        "SELECT branchly_commit('t/r1', 'Edit', jsonb_build_object('merged.txt', regexp_replace("
+        "branchly_read_text('t/r1', 'merged.txt'), $2, clock_timestamp()::text)), branch => $1)";
+    client.run("SELECT branchly_merge('t/r1', 'main', 'side')");
+    client.run(edit, {"side", "^[^\n]+"});
+    client.run(edit, {"main", "[^\n]+$"});
+  };
+  for (Client* client : {&pair.small, &pair.large})
+    client->run(
+        "SELECT branchly_commit('t/r1', 'Add', jsonb_build_object('merged.txt', repeat(E'line\\n', 100) || "
+        "'end')), branchly_branch('t/r1', 'side')");
+  const char* merge = "SELECT branchly_merge('t/r1', 'side')";
+  add_growth("Merge, among 10,000 commits",
+             medians(201, {[&] { pair.small.run(merge); }, [&] { pair.large.run(merge); }},
+                     [&] {
+                       diverge(pair.small);
+                       diverge(pair.large);
+                     }),
+             1.3);
+}
+
 void grow_commits() {
   const test::TempDir scratch;
   std::string bundles[2];
@@ -87,6 +111,7 @@ void grow_commits() {
   pair.measure("The same with a WHERE that one in 16 meets",
                "SELECT * FROM branchly_log('t/r1') WHERE oid LIKE 'a%' LIMIT 20", 21, {});
   pair.measure_latency("commits");
+  measure_merge(pair);
 }
 
 void grow_files() {

@@ -19,6 +19,8 @@ lint-tidy: TIDY_FLAGS += $(CLI_FLAGS)
 # Optimising the option parser would triple its time to compile.
 build/release/src/cli/main.o: private OBJECT_FLAGS += -O0 -g0 -U_FORTIFY_SOURCE
 build/release/src/cli/main.o: branchly.control
+# The assembler puts these into the program.
+$(filter build/release/src/cli/pages/%,$(CLI_LIBRARY_OBJECTS)): $(wildcard src/cli/pages/templates/*)
 
 $(eval $(call record,build/release/cli.list,$(CLI_LIBRARY_OBJECTS) $(REMOTE_OBJECTS)))
 build/release/cli.a: $(CLI_LIBRARY_OBJECTS) $(call joined,release,$(wildcard src/base/*.cpp)) build/release/cli.list

@@ -1,4 +1,4 @@
-# The programs in examples/ and test/drivers/: their dependencies, their type check and their tests. They get the
+# The programs in examples/, test/drivers/ and test/browser/: their dependencies, their type check and their tests. They get the
 # clients from the packages, as users do.
 
 EDITOR_DIR := examples/config-editor
@@ -12,7 +12,8 @@ build/clients/site-packages/.installed: $(WHEEL)
 	@touch $@
 
 .PHONY: examples lint-javascript test-examples
-examples: $(addsuffix /node_modules/.with-client,$(EDITOR_DIR) test/drivers) build/clients/site-packages/.installed
+examples: $(addsuffix /node_modules/.with-client,$(EDITOR_DIR) test/drivers) build/clients/site-packages/.installed \
+  test/browser/node_modules/.installed
 
 lint-javascript: $(EDITOR_DIR)/node_modules/.with-client
 	@cd $(EDITOR_DIR) && npm run --silent lint

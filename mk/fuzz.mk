@@ -4,7 +4,7 @@
 FUZZ_TARGETS := $(or $(TARGET),objects packs protocol fast_import documents data_files patches hosts)
 FUZZ_PROGRAMS := $(FUZZ_TARGETS:%=build/fuzz/%-fuzzer)
 FUZZ_SOURCES := $(addprefix test/fuzz/,objects.cpp transfers.cpp documents.cpp data_files.cpp patches.cpp hosts.cpp) \
-  $(addprefix src/cli/serve/,request.cpp body.cpp spool.cpp) src/cli/system/descriptor.cpp $(wildcard src/cli/wire/*.cpp) \
+  $(addprefix src/cli/gateway/,request.cpp body.cpp byte_range.cpp spool.cpp) src/cli/system/descriptor.cpp $(wildcard src/cli/wire/*.cpp) \
   src/pg/updates/feed_cursor.cpp
 
 CXX_fuzz = $(TEST_CXX)

@@ -22,10 +22,13 @@ NEVER_NULL = {
     "conflicts": "path type source_oid",
     "diff": "path status is_binary",
     "diff_file": "path status is_binary",
+    "file_locks": "id path owner locked_at is_own",
     "files": "path type mode oid",
     "get_commit": COMMIT_COLUMNS,
     "grep": "path line content",
     "json_diff": "pointer status",
+    "lfs_objects": "oid size stored_at",
+    "lfs_pointers": "oid size is_stored",
     "log": COMMIT_COLUMNS,
     "notes": "oid message note_oid",
     "object": "type size content",
@@ -39,6 +42,7 @@ NEVER_NULL = {
 NEVER_NULL_VALUES = """
     advertise archive branch bundle bundle_stream create_repo create_token delete_note fork merge note pack pack_stream
     patch rebase receive_pack resolve tag upload_pack use_token write_blob write_text
+    archive_stream expect_lfs lfs_stream lock_file read_stream write_lfs
 """
 
 # Arguments with no default, for which NULL has a meaning.

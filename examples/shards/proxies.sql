@@ -61,7 +61,8 @@ BEGIN
       string_agg('$' || number, ', ' ORDER BY number),
       string_agg(format(CASE
         WHEN name LIKE '%\_repo' THEN 'branchly_proxy.beside(_shard, $%s)'
-        WHEN f.writes AND type = 'bytea' AND name NOT IN ('content', 'chunk', 'patch') THEN 'branchly_proxy.after_chunks($1, $%s)'
+        WHEN f.writes AND type = 'bytea' AND (name NOT IN ('content', 'chunk', 'patch') OR f.name = 'branchly_write_lfs')
+          THEN 'branchly_proxy.after_chunks($1, $%s)'
         ELSE '$%s' END, number), ', ' ORDER BY number),
       -- As part of an argument, the settings are sure to be in place before the function runs.
       string_agg(format(CASE number WHEN 1 THEN 'CASE WHEN branchly_shard.enter($2) THEN $%s END' ELSE '$%s' END,
@@ -109,10 +110,10 @@ END $do$;
 
 -- These two leave something for later calls, so they keep it on the front server.
 
-CREATE OR REPLACE FUNCTION branchly_feed(repo text, chunk bytea, fast_import boolean DEFAULT false) RETURNS bigint
-LANGUAGE sql AS $$
+CREATE OR REPLACE FUNCTION branchly_feed(repo text, chunk bytea, fast_import boolean DEFAULT false, lfs boolean DEFAULT false)
+RETURNS bigint LANGUAGE sql AS $$
   -- The shard checks the arguments, and the right to write.
-  SELECT branchly_remote.branchly_feed(repo, substr(chunk, 1, 0), fast_import);
+  SELECT branchly_remote.branchly_feed(repo, substr(chunk, 1, 0), fast_import, lfs);
   SELECT branchly_proxy.keep_chunk(repo, chunk);
 $$;
 

@@ -23,10 +23,17 @@ CREATE FUNCTION branchly_write_text(repo text, content text, encoding text DEFAU
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_write_text IS 'Stores text for a later commit to use, and returns its id.';
 
-CREATE FUNCTION branchly_read(repo text, path text, rev text DEFAULT 'HEAD', missing_ok boolean DEFAULT false)
-  RETURNS bytea
+CREATE FUNCTION branchly_read(
+    repo text, path text, rev text DEFAULT 'HEAD', missing_ok boolean DEFAULT false, lfs boolean DEFAULT false,
+    start bigint DEFAULT NULL, length bigint DEFAULT NULL) RETURNS bytea
   LANGUAGE c STABLE AS 'MODULE_PATHNAME';
-COMMENT ON FUNCTION branchly_read IS 'Reads a file''s bytes.';
+COMMENT ON FUNCTION branchly_read IS 'Reads a file''s bytes, or a range of them. With lfs, it follows a Git LFS pointer.';
+
+CREATE FUNCTION branchly_read_stream(
+    repo text, path text, rev text DEFAULT 'HEAD', lfs boolean DEFAULT false, start bigint DEFAULT NULL,
+    length bigint DEFAULT NULL) RETURNS SETOF bytea
+  LANGUAGE c STABLE AS 'MODULE_PATHNAME';
+COMMENT ON FUNCTION branchly_read_stream IS 'The same as branchly_read, in chunks, for a file of any size.';
 
 CREATE FUNCTION branchly_read_text(
     repo text, path text, rev text DEFAULT 'HEAD', missing_ok boolean DEFAULT false, encoding text DEFAULT NULL)
@@ -57,6 +64,12 @@ CREATE FUNCTION branchly_archive(
   RETURNS bytea
   LANGUAGE c STABLE AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_archive IS 'Gives the files of a revision as a tar, tar.gz or zip file.';
+
+CREATE FUNCTION branchly_archive_stream(
+    repo text, rev text DEFAULT 'HEAD', path text DEFAULT '', format text DEFAULT 'tar', prefix text DEFAULT '',
+    start bigint DEFAULT NULL, length bigint DEFAULT NULL) RETURNS SETOF bytea
+  LANGUAGE c STABLE AS 'MODULE_PATHNAME';
+COMMENT ON FUNCTION branchly_archive_stream IS 'The same as branchly_archive, in chunks, for an archive of any size.';
 
 CREATE FUNCTION branchly_grep(
     repo text, pattern text, rev text DEFAULT 'HEAD', path text DEFAULT '', ignore_case boolean DEFAULT false,

@@ -22,9 +22,9 @@ CREATE FUNCTION branchly_unbundle(repo text, bundle bytea, force boolean DEFAULT
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_unbundle IS 'Stores a Git bundle''s objects, sets its refs, and returns how many refs it names.';
 
-CREATE FUNCTION branchly_feed(repo text, chunk bytea, fast_import boolean DEFAULT false) RETURNS bigint
+CREATE FUNCTION branchly_feed(repo text, chunk bytea, fast_import boolean DEFAULT false, lfs boolean DEFAULT false) RETURNS bigint
   LANGUAGE c AS 'MODULE_PATHNAME';
-COMMENT ON FUNCTION branchly_feed IS 'Puts bytes ahead of the next pack, bundle or push in this transaction, and returns how many wait.';
+COMMENT ON FUNCTION branchly_feed IS 'Puts bytes ahead of the next pack, bundle, push or large file in this transaction, and returns how many wait.';
 
 CREATE FUNCTION branchly_fsck(repo text) RETURNS TABLE (kind text, name text, problem text)
   LANGUAGE c STABLE ROWS 1 AS 'MODULE_PATHNAME';

@@ -31,7 +31,8 @@ BEGIN
       WHEN 'tenant' = ANY (columns) THEN format('tenant = %s', tenant)
       WHEN 'repo_id' = ANY (columns) THEN format('repo_id IN (SELECT id FROM branchly.repos WHERE tenant = %s)', tenant)
       WHEN 'pack_id' = ANY (columns) THEN format(
-        'pack_id IN (SELECT pack_id FROM branchly.packs JOIN branchly.repos ON id = repo_id WHERE tenant = %s)', tenant)
+        'pack_id IN (SELECT pack_id FROM (SELECT repo_id, pack_id FROM branchly.packs UNION ALL SELECT repo_id, pack_id FROM '
+        'branchly.lfs_objects) AS users JOIN branchly.repos ON id = repo_id WHERE tenant = %s)', tenant)
       ELSE 'false' END);
     -- A dropped role would be dumped as its number, which another cluster may have given to someone else.
     SELECT condition || coalesce(string_agg(format(' AND %I::oid IN (SELECT oid FROM pg_catalog.pg_roles)', attname), ''), '')

@@ -6,6 +6,7 @@
 DELETE FROM branchly.changes WHERE transaction > pg_current_xact_id()::text::bigint;
 
 \ir ../extension/22_options.sql
+\ir ../extension/34_lfs_tables.sql
 \ir ../extension/76_remote_tables.sql
 \ir ../extension/82_holds.sql
 \ir ../extension/89_former_repos.sql

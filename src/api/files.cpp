@@ -8,6 +8,7 @@
 #include "git/archive/archive.hpp"
 #include "git/diff/tree_diff.hpp"
 #include "pg/server/encoding.hpp"
+#include "repo/lfs/large_files.hpp"
 #include "repo/naming/revision.hpp"
 
 namespace branchly::api {
@@ -18,11 +19,48 @@ std::optional<SharedBytes> read_argument_file(Call& call) {
   return read_file(repo, RepoPath::parse(call.name("path")), call.revision("rev"), call.flag("missing_ok"));
 }
 
+// Null for a file that is missing, and may be.
+std::unique_ptr<ByteSource> open_argument_file(Call& call) {
+  auto blob = read_argument_file(call);
+  return blob ? open_file(call.session().repo(), std::move(*blob), call.flag("lfs")) : nullptr;
+}
+
+ArchiveRequest archive_request(Call& call, Repository& repo) {
+  const Bytes revision = call.revision("rev");
+  ArchiveRequest request{resolve_tree(repo, revision),
+                         call.path("path"),
+                         call.path("prefix"),
+                         static_cast<ArchiveFormat>(call.choice("format", {"tar", "tar.gz", "zip"})),
+                         static_cast<uint64_t>(pg::current_instant() / 1'000'000),
+                         {}};
+  if (!repo.objects().find_path(request.tree, request.path.bytes()))
+    fail_no_such_path(request.path, revision);
+  if (const ObjectId id = repo.objects().peel(resolve(repo, revision)); id != request.tree) {
+    request.commit = id;
+    request.time = repo.graph().time(repo.graph().ref(id));
+  }
+  return request;
+}
+
 }  // namespace
 
 BRANCHLY_FUNCTION(branchly_read, call) {
-  const auto content = read_argument_file(call);
-  return content ? Cell::raw(content->view()) : Cell();
+  const auto file = open_argument_file(call);
+  if (!file) return {};
+  const ByteRange range = call.range().within(file->size());
+  if (range.length > pg::kLargestValue.maximum) {
+    throw Error(ErrorCode::limit,
+                concat("file ", in_quotes(call.name("path")), " is too large for one bytea"))
+        .with("actual", range.length)
+        .with("maximum", pg::kLargestValue.maximum)
+        .hint("Pass start and length, or use branchly_read_stream.");
+  }
+  return Cell::raw(range.length == 0 ? "" : file->window(range.start, range.length).substr(0, range.length));
+}
+
+BRANCHLY_FUNCTION(branchly_read_stream, call) {
+  auto file = open_argument_file(call);
+  return call.stream(chunks_of(std::move(file), call.range()));
 }
 
 BRANCHLY_FUNCTION(branchly_read_text, call) {
@@ -77,20 +115,12 @@ BRANCHLY_FUNCTION(branchly_changed_files, call) {
 
 BRANCHLY_FUNCTION(branchly_archive, call) {
   Repository& repo = call.open_repo(Access::read);
-  const Bytes revision = call.revision("rev");
-  ArchiveRequest request{resolve_tree(repo, revision),
-                         call.path("path"),
-                         call.path("prefix"),
-                         static_cast<ArchiveFormat>(call.choice("format", {"tar", "tar.gz", "zip"})),
-                         static_cast<uint64_t>(pg::current_instant() / 1'000'000),
-                         {}};
-  if (!repo.objects().find_path(request.tree, request.path.bytes()))
-    fail_no_such_path(request.path, revision);
-  if (const ObjectId id = repo.objects().peel(resolve(repo, revision)); id != request.tree) {
-    request.commit = id;
-    request.time = repo.graph().time(repo.graph().ref(id));
-  }
-  return Cell::raw(make_archive(repo.objects(), request, pg::kLargestValue));
+  return Cell::raw(make_archive(repo.objects(), archive_request(call, repo), pg::kLargestValue));
+}
+
+BRANCHLY_FUNCTION(branchly_archive_stream, call) {
+  Repository& repo = call.open_repo(Access::read);
+  return call.stream(slice_of(stream_archive(repo.objects(), archive_request(call, repo)), call.range()));
 }
 
 BRANCHLY_FUNCTION(branchly_object, call) {

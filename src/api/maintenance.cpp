@@ -45,10 +45,7 @@ BRANCHLY_FUNCTION(branchly_set_quota, call) {
   pg::View view(pg::View::Kind::transaction);
   scope.repo == StorageKey() ? pg::require_administrator(view, scope.tenant)
                              : pg::require_tenant_access(view, scope.tenant, Access::admin);
-  const auto bytes =
-      call.has("max_bytes") ? std::optional(DatumGetInt64(call.datum("max_bytes", INT8OID))) : std::nullopt;
-  if (bytes.value_or(0) < 0) fail_invalid(R"(argument "max_bytes" must not be negative)");
-  pg::set_quota(scope, bytes);
+  pg::set_quota(scope, call.has("max_bytes") ? std::optional(call.size("max_bytes")) : std::nullopt);
   return {};
 }
 

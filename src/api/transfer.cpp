@@ -39,8 +39,10 @@ BRANCHLY_FUNCTION(branchly_bundle_stream, call) { return call.stream(start_expor
 BRANCHLY_FUNCTION(branchly_feed, call) {
   // It writes no table, so it need not hold up maintenance while a slow client sends.
   const pg::Session& session = call.open_session(call.repo_name(), Access::write, pg::Session::Intent::read);
-  return Cell::number(
-      pg::spool_chunk(session.record().settings.key, call.bytes("chunk"), call.flag("fast_import")));
+  const pg::Fed kind = call.flag("lfs")           ? pg::Fed::lfs
+                       : call.flag("fast_import") ? pg::Fed::fast_import
+                                                  : pg::Fed::pack;
+  return Cell::number(pg::spool_chunk(session.record().settings.key, call.bytes("chunk"), kind));
 }
 
 BRANCHLY_FUNCTION(branchly_unpack, call) {

@@ -37,6 +37,7 @@ struct Limits {
   Limit delta_depth{"branchly.max_delta_depth", "delta depth", 4095};
   Limit tree_depth{"branchly.max_tree_depth", "directory depth", 2048};
   Limit tree_paths{"branchly.max_tree_paths", "number of paths in one tree", 10'000'000};
+  Limit lfs_size{"branchly.max_lfs_size", "size of a large file in bytes", 4 * (kMegabyte << 10)};
   Limit repo_size{"branchly.max_repo_size", "repository size in bytes", 10 * (kMegabyte << 10)};
 };
 

@@ -22,13 +22,8 @@ void refuse_controls(Bytes text) {
     fail_url("it holds a control character");
 }
 
-std::string percent_decoded(Bytes text) {
-  std::string plain;
-  while (!text.empty()) {
-    const auto escaped = text.size() > 2 && text[0] == '%' ? from_hex(text.substr(1, 2)) : std::nullopt;
-    plain += escaped ? escaped->front() : text[0];
-    text.remove_prefix(escaped ? 3 : 1);
-  }
+std::string decoded_part(Bytes text) {
+  std::string plain = percent_decoded(text);
   refuse_controls(plain);
   return plain;
 }
@@ -52,8 +47,8 @@ uint16_t usual_port(RemoteUrl::Scheme scheme) {
 void read_authority(RemoteUrl& url, Bytes authority) {
   if (const size_t at = authority.rfind('@'); at != Bytes::npos) {
     Bytes login = authority.substr(0, at);
-    url.user = percent_decoded(take_until(login, ':'));
-    url.password = percent_decoded(login);
+    url.user = decoded_part(take_until(login, ':'));
+    url.password = decoded_part(login);
     authority.remove_prefix(at + 1);
   }
   url.host = take_host(authority);
@@ -75,7 +70,7 @@ void read_with_scheme(RemoteUrl& url, const std::string& scheme, Bytes rest) {
   Bytes path = rest.substr(authority.size());
   read_authority(url, authority);
   if (url.scheme == RemoteUrl::Scheme::ssh) {
-    url.path = percent_decoded(path.substr(path.starts_with("/~") ? 1 : 0));
+    url.path = decoded_part(path.substr(path.starts_with("/~") ? 1 : 0));
     return;
   }
   while (path.ends_with('/')) path.remove_suffix(1);

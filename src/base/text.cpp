@@ -4,6 +4,8 @@
 #include <charconv>
 #include <numeric>
 
+#include "base/object_id.hpp"
+
 namespace branchly {
 namespace {
 
@@ -143,6 +145,30 @@ std::string read_shown_name(Bytes text) {
   // Quotes with no escape between them are part of the name: Git would not have added them.
   const bool was_quoted = unquoted && rest.empty() && text.find('\\') != Bytes::npos;
   return was_quoted ? std::move(*unquoted) : std::string(text);
+}
+
+std::string percent_encoded(Bytes text, Bytes kept) {
+  constexpr Bytes kHexDigits = "0123456789ABCDEF";
+  std::string encoded;
+  for (const char& c : text) {
+    const auto byte = static_cast<uint8_t>(c);
+    if (is_made_of({&c, 1}, "-._~") || kept.find(c) != Bytes::npos) {
+      encoded += c;
+    } else {
+      encoded += {'%', kHexDigits[byte >> 4], kHexDigits[byte & 15]};
+    }
+  }
+  return encoded;
+}
+
+std::string percent_decoded(Bytes text) {
+  std::string plain;
+  while (!text.empty()) {
+    const auto escaped = text.size() > 2 && text[0] == '%' ? from_hex(text.substr(1, 2)) : std::nullopt;
+    plain += escaped ? escaped->front() : text[0];
+    text.remove_prefix(escaped ? 3 : 1);
+  }
+  return plain;
 }
 
 std::optional<uint64_t> parse_decimal(Bytes digits) {

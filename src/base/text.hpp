@@ -35,6 +35,11 @@ std::string show_name(Bytes name);
 // The inverse of show_name.
 std::string read_shown_name(Bytes text);
 
+// With % escapes for all but letters, digits, "-._~" and the marks in `kept`.
+std::string percent_encoded(Bytes text, Bytes kept = {});
+// A % that starts no escape stands for itself.
+std::string percent_decoded(Bytes text);
+
 // A decimal number of digits alone. Nothing if it is anything else, or too large.
 std::optional<uint64_t> parse_decimal(Bytes digits);
 

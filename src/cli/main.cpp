@@ -28,7 +28,7 @@ void add_number(CLI::App& subcommand, const char* name, unsigned& value, unsigne
 void add_serve(CLI::App& app, Command& command) {
   const auto options = std::make_shared<serve::Options>();
   CLI::App& serve =
-      *app.add_subcommand("serve", "Serve repositories to Git clients at http://HOST/TENANT/NAME.git");
+      *app.add_subcommand("serve", "Serve repositories to Git and to browsers at http://HOST/TENANT/NAME");
   serve.add_option("--listen", options->listen, "Where to listen; port 0 takes any free one")
       ->type_name("HOST:PORT")
       ->capture_default_str();
@@ -44,12 +44,18 @@ void add_serve(CLI::App& app, Command& command) {
                   "Check credentials with this SQL function, not as tokens")
       ->type_name("SCHEMA.NAME")
       ->excludes(no_auth);
+  serve
+      .add_option("--cors-origin", options->cors_origins,
+                  "Let pages of this origin call the gateway; repeatable")
+      ->type_name("ORIGIN")
+      ->delimiter(',');
+  serve.add_flag("--no-pages", options->no_pages, "Serve no pages for browsing repositories");
   auto* cert =
       serve.add_option("--tls-cert", options->tls_cert, "Serve HTTPS with this PEM certificate chain");
   auto* key = serve.add_option("--tls-key", options->tls_key, "The certificate's PEM private key");
   cert->type_name("FILE")->check(CLI::ExistingFile.description(""))->needs(key);
   key->type_name("FILE")->check(CLI::ExistingFile.description(""))->needs(cert);
-  add_number(serve, "--pool-size", options->pool_size, 1, "Most database connections for Git requests");
+  add_number(serve, "--pool-size", options->pool_size, 1, "Most database connections for requests");
   add_number(serve, "--max-connections", options->max_connections, 1, "Most client connections");
   add_number(serve, "--max-connections-per-address", options->max_connections_per_address, 0,
              "Most connections from one address; 0 sets no limit");
@@ -92,6 +98,7 @@ void add_import(CLI::App& app, Command& command) {
                  "From a URL, only the branches that match, with their tags; repeatable")
       ->type_name("PATTERN")
       ->allow_extra_args(false);
+  sub.add_flag("--no-lfs", options->no_lfs, "Leave out the content of Git LFS files");
   add_number(sub, "--timeout", options->timeout_seconds, 1, "Seconds to wait for a silent host");
   sub.footer(R"(Examples:
   branchly import https://github.com/libgit2/libgit2 acme/libgit2

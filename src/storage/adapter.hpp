@@ -99,8 +99,9 @@ struct Usage {
   uint64_t packs = 0;
   uint64_t packed_objects = 0;
   uint64_t packed_bytes = 0;
+  uint64_t lfs_bytes = 0;
 
-  uint64_t bytes() const { return loose_bytes + packed_bytes; }
+  uint64_t bytes() const { return loose_bytes + packed_bytes + lfs_bytes; }
   void add(const PackInfo& pack) {
     ++packs;
     packed_objects += pack.objects;

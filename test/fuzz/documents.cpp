@@ -1,8 +1,9 @@
 // Lines that are merged, HTTP requests, and the feed's cursors. Form feeds part an input's
 // pieces.
-#include "cli/serve/body.hpp"
-#include "cli/serve/refusal.hpp"
-#include "cli/serve/request.hpp"
+#include "cli/gateway/body.hpp"
+#include "cli/gateway/byte_range.hpp"
+#include "cli/gateway/refusal.hpp"
+#include "cli/gateway/request.hpp"
 #include "git/text_merge/line_merge.hpp"
 #include "git/text_merge/sides.hpp"
 #include "pg/updates/feed_cursor.hpp"
@@ -21,14 +22,22 @@ bool lines(const Trio<Bytes>& texts, const MergeOptions& options) {
 }
 
 bool request_head(Bytes input) {
-  const auto next = [&](const char* /*name*/ = nullptr) {
-    const Bytes piece = take_until(input, '\f');
-    return piece.empty() ? std::nullopt : std::optional(piece);
-  };
+  const auto next = [&] { return take_until(input, '\f'); };
+  const Bytes method = next();
+  cli::serve::RequestHead head(method, next());
+  while (!input.empty()) {
+    Bytes line = next();
+    const Bytes name = take_until(line, ':');
+    head.add_header(name, line);
+    head.add_argument(name, line);
+  }
   try {
-    const auto request =
-        cli::serve::parse_git_request({next().value_or(""), next().value_or(""), next, next});
+    const cli::serve::Request request(head);
     require(request.repo().find_first_of(" \n'") == std::string::npos, "a repository's name is plain");
+    const auto range = cli::serve::wanted_range(head, "\"a\"", [] { return 100; });
+    require(!range || (range->length > 0 && range->start + range->length <= 100),
+            "a range lies within its file");
+    cli::serve::client_has(head, "\"a\"");
     return true;
   } catch (const cli::serve::Refusal&) {
     return false;

@@ -1,8 +1,9 @@
-// What tenants and Git hosts give to `branchly sync`: URLs, lists of refs, packs in their framing, and
-// reports.
+// What tenants and Git hosts give to `branchly sync`: URLs, lists of refs, packs in their framing,
+// reports, and Git LFS's pointers and answers.
 #include "base/remote_url.hpp"
 #include "base/text.hpp"
 #include "cli/wire/fetch.hpp"
+#include "cli/wire/lfs.hpp"
 #include "cli/wire/push.hpp"
 #include "repo/remotes/remote.hpp"
 #include "targets.hpp"
@@ -45,10 +46,29 @@ void read_push(wire::Response& response) {
   for (const wire::Update& update : updates) require_one_line(update.refusal.value_or(""));
 }
 
+void read_batch(Bytes text) {
+  const auto answer = wire::Json::parse(text);
+  if (!answer) fail_invalid("no JSON");
+  const wire::LfsPlan plan = wire::read_plan(*answer, "upload", {ObjectId(std::string(32, '\0')), 1});
+  require_one_line(plan.message);
+  if (!plan.transfer) return;
+  require_one_line(plan.transfer->address());
+  require(plan.transfer->rest.starts_with('/'), "nothing can be added to a link's host");
+  for (const std::string& header : plan.transfer->headers) require_one_line(header);
+}
+
+void read_pointer(Bytes text) {
+  const auto pointer = LfsPointer::parse(text);
+  if (!pointer) fail_invalid("no pointer");
+  const auto again = LfsPointer::parse(pointer->text());
+  require(pointer->size == 0 || (again && again->oid == pointer->oid && again->size == pointer->size),
+          "a pointer reads back");
+}
+
 }  // namespace
 
 bool hosts(Bytes input) {
-  const Choice choice = take_choice(input, 4);
+  const Choice choice = take_choice(input, 6);
   // In pieces, as a network gives them.
   wire::Response response([rest = input, size = choice.format == ObjectFormat::sha1 ? 7 : 4096]() mutable {
     const Bytes piece = rest.substr(0, size);
@@ -61,6 +81,8 @@ bool hosts(Bytes input) {
     if (choice.parser == 1) read_fetch(response);
     if (choice.parser == 2) read_push(response);
     if (choice.parser == 3) HostListing::parse(input, choice.format);
+    if (choice.parser == 4) read_batch(input);
+    if (choice.parser == 5) read_pointer(input);
   });
 }
 

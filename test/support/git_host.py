@@ -1,4 +1,4 @@
-"""A Git host on loopback: git http-backend over the repositories in ROOT. It prints its port.
+"""A Git host on loopback: git http-backend over the repositories in ROOT, and Git LFS over their .git/lfs. It prints its port.
 
     git_host.py ROOT [CERTIFICATE KEY]
 
@@ -13,11 +13,13 @@ one of these on each line:
     cut                   hang up in the middle of a pack
     mute                  take a push, and hang up without a report
     page                  answer as a web site would
+    storage URL           send LFS transfers there
     before-push COMMAND   run it in the repository, once
 """
 
 import base64
 import http.server
+import json
 import os
 import pathlib
 import ssl
@@ -76,6 +78,8 @@ class Handler(http.server.BaseHTTPRequestHandler):
             return self.answer(int(code), headers, f"Not now,\n\x1b[31m{login}".encode())
         if "page" in acts:
             return self.answer(200, {"Content-Type": "text/html"}, b"<p>Sign in")
+        if route.startswith("info/lfs/"):
+            return self.serve_lfs(name, route.removeprefix("info/lfs/"), body, acts.get("storage"))
         is_push = route == "git-receive-pack"
         if is_push and "before-push" in acts:
             script.unlink()
@@ -87,7 +91,34 @@ class Handler(http.server.BaseHTTPRequestHandler):
             (root / "last-pack-size").write_text(str(len(content)))
         self.answer(status, headers, content, share)
 
-    do_POST = do_GET
+    do_POST = do_PUT = do_GET
+
+    def serve_lfs(self, name, route, body, storage):
+        file_of = lambda oid: root / name / ".git/lfs/objects" / oid[:2] / oid[2:4] / oid
+        base = (storage or f"http://{self.headers['Host']}/{name}") + "/info/lfs"
+
+        def plan(operation, each):
+            link = {"href": f"{base}/objects/{each['oid']}?signed=a%2Fb", "header": {"X-Ticket": each["oid"]}}
+            if file_of(each["oid"]).exists():
+                return {"actions": {"download": link}} if operation == "download" else {}
+            if operation == "download":
+                return {"error": {"code": 404, "message": "Not here"}}
+            return {"actions": {"upload": link, "verify": {"href": f"{base}/verify"}}}
+
+        if route == "objects/batch":
+            asked = json.loads(body)
+            objects = [each | plan(asked["operation"], each) for each in asked["objects"]]
+            return self.answer(200, {"Content-Type": "application/vnd.git-lfs+json"}, json.dumps({"objects": objects}).encode())
+        if route == "verify":
+            return self.answer(200 if file_of(json.loads(body)["oid"]).exists() else 404, {})
+        oid = route.removeprefix("objects/")
+        if self.headers.get("X-Ticket") != oid or not self.path.endswith("?signed=a%2Fb"):
+            return self.answer(404, {})
+        if self.command == "GET":
+            return self.answer(200, {}, file_of(oid).read_bytes())
+        file_of(oid).parent.mkdir(parents=True, exist_ok=True)
+        file_of(oid).write_bytes(body)
+        self.answer(200, {})
 
     def run_backend(self, url, body, is_old):
         settings = {

@@ -43,6 +43,10 @@ class Branchly(Caller):
         """Gives the files of a revision as a tar, tar.gz or zip file."""
         return cast('bytes', self._one(CALLS["archive"], None, [repo, rev, path, format, prefix]))
 
+    def archive_stream(self, repo: str, *, rev: str | None = None, path: str | None = None, format: str | None = None, prefix: str | None = None, start: int | None = None, length: int | None = None) -> list[bytes]:
+        """The same as branchly_archive, in chunks, for an archive of any size."""
+        return cast('list[bytes]', self._all(CALLS["archive_stream"], None, [repo, rev, path, format, prefix, start, length]))
+
     def blame(self, repo: str, path: str, *, rev: str | None = None, first_line: int | None = None, last_line: int | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None, mailmap: bool | None = None, ignore_revs: list[str] | None = None, ignore_revs_file: str | None = None) -> list[rows.BlameRow]:
         """Gives each line of a file with the commit that last changed it."""
         return cast('list[rows.BlameRow]', self._all(CALLS["blame"], rows.BlameRow, [repo, path, rev, first_line, last_line, ignore_whitespace, decode_utf16, mailmap, ignore_revs, ignore_revs_file]))
@@ -131,13 +135,21 @@ class Branchly(Caller):
         """Removes a policy."""
         self._one(CALLS["drop_policy"], None, [name])
 
+    def expect_lfs(self, repo: str, oid: str, size: int) -> bool:
+        """Says whether a large file must still be sent, and refuses one that there is no room for."""
+        return cast('bool', self._one(CALLS["expect_lfs"], None, [repo, oid, size]))
+
     def fast_import(self, repo: str, stream: bytes, *, force: bool | None = None, object_format: str | None = None) -> int | None:
         """Stores the history in a fast-import stream, sets its refs, and returns how many refs it names."""
         return cast('int | None', self._one(CALLS["fast_import"], None, [repo, stream, force, object_format]))
 
-    def feed(self, repo: str, chunk: bytes, *, fast_import: bool | None = None) -> int | None:
-        """Puts bytes ahead of the next pack, bundle or push in this transaction, and returns how many wait."""
-        return cast('int | None', self._one(CALLS["feed"], None, [repo, chunk, fast_import]))
+    def feed(self, repo: str, chunk: bytes, *, fast_import: bool | None = None, lfs: bool | None = None) -> int | None:
+        """Puts bytes ahead of the next pack, bundle, push or large file in this transaction, and returns how many wait."""
+        return cast('int | None', self._one(CALLS["feed"], None, [repo, chunk, fast_import, lfs]))
+
+    def file_locks(self, repo: str) -> list[rows.FileLocksRow]:
+        """Lists the locked files."""
+        return cast('list[rows.FileLocksRow]', self._all(CALLS["file_locks"], rows.FileLocksRow, [repo]))
 
     def files(self, repo: str, *, path: str | None = None, rev: str | None = None, recursive: bool | None = None, with_content: bool | None = None, paths: list[str] | None = None) -> list[rows.FilesRow]:
         """Lists a directory, or all files under it."""
@@ -178,6 +190,22 @@ class Branchly(Caller):
     def last_commits(self, repo: str, *, path: str | None = None, rev: str | None = None, mailmap: bool | None = None) -> list[rows.LastCommitsRow]:
         """Lists each entry of a directory with the commit that last changed it."""
         return cast('list[rows.LastCommitsRow]', self._all(CALLS["last_commits"], rows.LastCommitsRow, [repo, path, rev, mailmap]))
+
+    def lfs_objects(self, repo: str, *, oid: str | None = None) -> list[rows.LfsObjectsRow]:
+        """Lists the large files that a repository stores, or the one with that hash."""
+        return cast('list[rows.LfsObjectsRow]', self._all(CALLS["lfs_objects"], rows.LfsObjectsRow, [repo, oid]))
+
+    def lfs_pointers(self, repo: str, *, want: list[str] | None = None, have: list[str] | None = None) -> list[rows.LfsPointersRow]:
+        """Lists the large files that the wanted revisions point at in their history, less that of those had."""
+        return cast('list[rows.LfsPointersRow]', self._all(CALLS["lfs_pointers"], rows.LfsPointersRow, [repo, want, have]))
+
+    def lfs_stream(self, repo: str, oid: str, *, start: int | None = None, length: int | None = None) -> list[bytes]:
+        """Reads a large file by its hash, in chunks."""
+        return cast('list[bytes]', self._all(CALLS["lfs_stream"], None, [repo, oid, start, length]))
+
+    def lock_file(self, repo: str, path: str) -> str:
+        """Tells others that the caller is at work on a file, and returns the lock's id."""
+        return cast('str', self._one(CALLS["lock_file"], None, [repo, path]))
 
     def log(self, repo: str, *, rev: str | None = None, path: str | None = None, max_count: int | None = None, since: datetime | None = None, until: datetime | None = None, first_parent: bool | None = None, follow: bool | None = None, after: str | None = None, paths: list[str] | None = None, author: str | None = None, grep: str | None = None, ignore_case: bool | None = None, fixed_strings: bool | None = None, all_refs: bool | None = None, source_repo: str | None = None, mailmap: bool | None = None) -> list[rows.LogRow]:
         """Lists commits, in the order of git log. Pass a row's cursor as after for the next page."""
@@ -243,13 +271,17 @@ class Branchly(Caller):
         """Within a hook, gives the options of git push -o."""
         return cast('list[str] | None', self._one(CALLS["push_options"], None, []))
 
-    def read(self, repo: str, path: str, *, rev: str | None = None, missing_ok: bool | None = None) -> bytes | None:
-        """Reads a file's bytes."""
-        return cast('bytes | None', self._one(CALLS["read"], None, [repo, path, rev, missing_ok]))
+    def read(self, repo: str, path: str, *, rev: str | None = None, missing_ok: bool | None = None, lfs: bool | None = None, start: int | None = None, length: int | None = None) -> bytes | None:
+        """Reads a file's bytes, or a range of them. With lfs, it follows a Git LFS pointer."""
+        return cast('bytes | None', self._one(CALLS["read"], None, [repo, path, rev, missing_ok, lfs, start, length]))
 
     def read_json(self, repo: str, path: str, *, rev: str | None = None, missing_ok: bool | None = None, encoding: str | None = None, format: str | None = None) -> Any | None:
         """Reads a JSON, YAML, TOML, CSV or PO file as jsonb."""
         return cast('Any | None', self._one(CALLS["read_json"], None, [repo, path, rev, missing_ok, encoding, format]))
+
+    def read_stream(self, repo: str, path: str, *, rev: str | None = None, lfs: bool | None = None, start: int | None = None, length: int | None = None) -> list[bytes]:
+        """The same as branchly_read, in chunks, for a file of any size."""
+        return cast('list[bytes]', self._all(CALLS["read_stream"], None, [repo, path, rev, lfs, start, length]))
 
     def read_text(self, repo: str, path: str, *, rev: str | None = None, missing_ok: bool | None = None, encoding: str | None = None) -> str | None:
         """Reads a file as text."""
@@ -399,6 +431,10 @@ class Branchly(Caller):
         """Stores a Git bundle's objects, sets its refs, and returns how many refs it names."""
         return cast('int | None', self._one(CALLS["unbundle"], None, [repo, bundle, force]))
 
+    def unlock_file(self, repo: str, path: str, *, force: bool | None = None) -> None:
+        """Removes the caller's lock on a file, or with force another's."""
+        self._one(CALLS["unlock_file"], None, [repo, path, force])
+
     def unpack(self, repo: str, pack: bytes) -> int | None:
         """Stores the objects of a Git pack, and returns how many it holds."""
         return cast('int | None', self._one(CALLS["unpack"], None, [repo, pack]))
@@ -434,6 +470,10 @@ class Branchly(Caller):
     def write_blob(self, repo: str, content: bytes) -> str:
         """Stores bytes for a later commit to use, and returns their id."""
         return cast('str', self._one(CALLS["write_blob"], None, [repo, content]))
+
+    def write_lfs(self, repo: str, content: bytes, *, oid: str | None = None) -> str:
+        """Stores a large file, after any chunks that were fed, and returns the pointer to commit in its place."""
+        return cast('str', self._one(CALLS["write_lfs"], None, [repo, content, oid]))
 
     def write_text(self, repo: str, content: str, *, encoding: str | None = None) -> str:
         """Stores text for a later commit to use, and returns its id."""

@@ -106,6 +106,14 @@ class DiffFileRow(NamedTuple):
     is_binary: bool
 
 
+class FileLocksRow(NamedTuple):
+    id: str
+    path: str
+    owner: str
+    locked_at: datetime
+    is_own: bool
+
+
 class FilesRow(NamedTuple):
     path: str
     type: str
@@ -173,6 +181,18 @@ class LastCommitsRow(NamedTuple):
     authored_at: datetime | None
     committed_at: datetime | None
     message: str | None
+
+
+class LfsObjectsRow(NamedTuple):
+    oid: str
+    size: int
+    stored_at: datetime
+
+
+class LfsPointersRow(NamedTuple):
+    oid: str
+    size: int
+    is_stored: bool
 
 
 class LogRow(NamedTuple):

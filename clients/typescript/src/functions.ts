@@ -86,6 +86,16 @@ export interface ArchiveArguments {
   prefix?: string | null;
 }
 
+export interface ArchiveStreamArguments {
+  repo: string;
+  rev?: string | null;
+  path?: string | null;
+  format?: string | null;
+  prefix?: string | null;
+  start?: number | null;
+  length?: number | null;
+}
+
 export interface BlameArguments {
   repo: string;
   path: string;
@@ -391,6 +401,12 @@ export interface DropPolicyArguments {
   name: string;
 }
 
+export interface ExpectLfsArguments {
+  repo: string;
+  oid: string;
+  size: number;
+}
+
 export interface FastImportArguments {
   repo: string;
   stream: Uint8Array;
@@ -402,6 +418,19 @@ export interface FeedArguments {
   repo: string;
   chunk: Uint8Array;
   fast_import?: boolean | null;
+  lfs?: boolean | null;
+}
+
+export interface FileLocksArguments {
+  repo: string;
+}
+
+export interface FileLocksRow {
+  id: string;
+  path: string;
+  owner: string;
+  locked_at: Date;
+  is_own: boolean;
 }
 
 export interface FilesArguments {
@@ -540,6 +569,41 @@ export interface LastCommitsRow {
   authored_at: Date | null;
   committed_at: Date | null;
   message: string | null;
+}
+
+export interface LfsObjectsArguments {
+  repo: string;
+  oid?: string | null;
+}
+
+export interface LfsObjectsRow {
+  oid: string;
+  size: number;
+  stored_at: Date;
+}
+
+export interface LfsPointersArguments {
+  repo: string;
+  want?: readonly string[] | null;
+  have?: readonly string[] | null;
+}
+
+export interface LfsPointersRow {
+  oid: string;
+  size: number;
+  is_stored: boolean;
+}
+
+export interface LfsStreamArguments {
+  repo: string;
+  oid: string;
+  start?: number | null;
+  length?: number | null;
+}
+
+export interface LockFileArguments {
+  repo: string;
+  path: string;
 }
 
 export interface LogArguments {
@@ -740,6 +804,9 @@ export interface ReadArguments {
   path: string;
   rev?: string | null;
   missing_ok?: boolean | null;
+  lfs?: boolean | null;
+  start?: number | null;
+  length?: number | null;
 }
 
 export interface ReadJsonArguments {
@@ -749,6 +816,15 @@ export interface ReadJsonArguments {
   missing_ok?: boolean | null;
   encoding?: string | null;
   format?: string | null;
+}
+
+export interface ReadStreamArguments {
+  repo: string;
+  path: string;
+  rev?: string | null;
+  lfs?: boolean | null;
+  start?: number | null;
+  length?: number | null;
 }
 
 export interface ReadTextArguments {
@@ -1144,6 +1220,12 @@ export interface UnbundleArguments {
   force?: boolean | null;
 }
 
+export interface UnlockFileArguments {
+  repo: string;
+  path: string;
+  force?: boolean | null;
+}
+
 export interface UnpackArguments {
   repo: string;
   pack: Uint8Array;
@@ -1212,6 +1294,12 @@ export interface WriteBlobArguments {
   content: Uint8Array;
 }
 
+export interface WriteLfsArguments {
+  repo: string;
+  content: Uint8Array;
+  oid?: string | null;
+}
+
 export interface WriteTextArguments {
   repo: string;
   content: string;
@@ -1258,6 +1346,11 @@ export class Branchly extends Caller {
   /** Gives the files of a revision as a tar, tar.gz or zip file. */
   archive(args: ArchiveArguments): Promise<Uint8Array> {
     return this.one(["archive", {"repo": "text", "rev": "text", "path": "text", "format": "text", "prefix": "text"}, {"": "bytea"}], args);
+  }
+
+  /** The same as branchly_archive, in chunks, for an archive of any size. */
+  archiveStream(args: ArchiveStreamArguments): Promise<Array<Uint8Array>> {
+    return this.all(["archive_stream", {"repo": "text", "rev": "text", "path": "text", "format": "text", "prefix": "text", "start": "bigint", "length": "bigint"}, {"": "bytea"}], args);
   }
 
   /** Gives each line of a file with the commit that last changed it. */
@@ -1370,14 +1463,24 @@ export class Branchly extends Caller {
     return this.one(["drop_policy", {"name": "text"}, {}], args);
   }
 
+  /** Says whether a large file must still be sent, and refuses one that there is no room for. */
+  expectLfs(args: ExpectLfsArguments): Promise<boolean> {
+    return this.one(["expect_lfs", {"repo": "text", "oid": "text", "size": "bigint"}, {"": "boolean"}], args);
+  }
+
   /** Stores the history in a fast-import stream, sets its refs, and returns how many refs it names. */
   fastImport(args: FastImportArguments): Promise<number | null> {
     return this.one(["fast_import", {"repo": "text", "stream": "bytea", "force": "boolean", "object_format": "text"}, {"": "bigint"}], args);
   }
 
-  /** Puts bytes ahead of the next pack, bundle or push in this transaction, and returns how many wait. */
+  /** Puts bytes ahead of the next pack, bundle, push or large file in this transaction, and returns how many wait. */
   feed(args: FeedArguments): Promise<number | null> {
-    return this.one(["feed", {"repo": "text", "chunk": "bytea", "fast_import": "boolean"}, {"": "bigint"}], args);
+    return this.one(["feed", {"repo": "text", "chunk": "bytea", "fast_import": "boolean", "lfs": "boolean"}, {"": "bigint"}], args);
+  }
+
+  /** Lists the locked files. */
+  fileLocks(args: FileLocksArguments): Promise<Array<FileLocksRow>> {
+    return this.all(["file_locks", {"repo": "text"}, {"id": "uuid", "path": "text", "owner": "text", "locked_at": "timestamptz", "is_own": "boolean"}], args);
   }
 
   /** Lists a directory, or all files under it. */
@@ -1428,6 +1531,26 @@ export class Branchly extends Caller {
   /** Lists each entry of a directory with the commit that last changed it. */
   lastCommits(args: LastCommitsArguments): Promise<Array<LastCommitsRow>> {
     return this.all(["last_commits", {"repo": "text", "path": "text", "rev": "text", "mailmap": "boolean"}, {"path": "text", "type": "text", "oid": "text", "author_name": "text", "author_email": "text", "authored_at": "timestamptz", "committed_at": "timestamptz", "message": "text"}], args);
+  }
+
+  /** Lists the large files that a repository stores, or the one with that hash. */
+  lfsObjects(args: LfsObjectsArguments): Promise<Array<LfsObjectsRow>> {
+    return this.all(["lfs_objects", {"repo": "text", "oid": "text"}, {"oid": "text", "size": "bigint", "stored_at": "timestamptz"}], args);
+  }
+
+  /** Lists the large files that the wanted revisions point at in their history, less that of those had. */
+  lfsPointers(args: LfsPointersArguments): Promise<Array<LfsPointersRow>> {
+    return this.all(["lfs_pointers", {"repo": "text", "want": "text[]", "have": "text[]"}, {"oid": "text", "size": "bigint", "is_stored": "boolean"}], args);
+  }
+
+  /** Reads a large file by its hash, in chunks. */
+  lfsStream(args: LfsStreamArguments): Promise<Array<Uint8Array>> {
+    return this.all(["lfs_stream", {"repo": "text", "oid": "text", "start": "bigint", "length": "bigint"}, {"": "bytea"}], args);
+  }
+
+  /** Tells others that the caller is at work on a file, and returns the lock's id. */
+  lockFile(args: LockFileArguments): Promise<string> {
+    return this.one(["lock_file", {"repo": "text", "path": "text"}, {"": "uuid"}], args);
   }
 
   /** Lists commits, in the order of git log. Pass a row's cursor as after for the next page. */
@@ -1510,14 +1633,19 @@ export class Branchly extends Caller {
     return this.one(["push_options", {}, {"": "text[]"}], {});
   }
 
-  /** Reads a file's bytes. */
+  /** Reads a file's bytes, or a range of them. With lfs, it follows a Git LFS pointer. */
   read(args: ReadArguments): Promise<Uint8Array | null> {
-    return this.one(["read", {"repo": "text", "path": "text", "rev": "text", "missing_ok": "boolean"}, {"": "bytea"}], args);
+    return this.one(["read", {"repo": "text", "path": "text", "rev": "text", "missing_ok": "boolean", "lfs": "boolean", "start": "bigint", "length": "bigint"}, {"": "bytea"}], args);
   }
 
   /** Reads a JSON, YAML, TOML, CSV or PO file as jsonb. */
   readJson(args: ReadJsonArguments): Promise<unknown | null> {
     return this.one(["read_json", {"repo": "text", "path": "text", "rev": "text", "missing_ok": "boolean", "encoding": "text", "format": "text"}, {"": "jsonb"}], args);
+  }
+
+  /** The same as branchly_read, in chunks, for a file of any size. */
+  readStream(args: ReadStreamArguments): Promise<Array<Uint8Array>> {
+    return this.all(["read_stream", {"repo": "text", "path": "text", "rev": "text", "lfs": "boolean", "start": "bigint", "length": "bigint"}, {"": "bytea"}], args);
   }
 
   /** Reads a file as text. */
@@ -1705,6 +1833,11 @@ export class Branchly extends Caller {
     return this.one(["unbundle", {"repo": "text", "bundle": "bytea", "force": "boolean"}, {"": "bigint"}], args);
   }
 
+  /** Removes the caller's lock on a file, or with force another's. */
+  unlockFile(args: UnlockFileArguments): Promise<void> {
+    return this.one(["unlock_file", {"repo": "text", "path": "text", "force": "boolean"}, {}], args);
+  }
+
   /** Stores the objects of a Git pack, and returns how many it holds. */
   unpack(args: UnpackArguments): Promise<number | null> {
     return this.one(["unpack", {"repo": "text", "pack": "bytea"}, {"": "bigint"}], args);
@@ -1748,6 +1881,11 @@ export class Branchly extends Caller {
   /** Stores bytes for a later commit to use, and returns their id. */
   writeBlob(args: WriteBlobArguments): Promise<string> {
     return this.one(["write_blob", {"repo": "text", "content": "bytea"}, {"": "text"}], args);
+  }
+
+  /** Stores a large file, after any chunks that were fed, and returns the pointer to commit in its place. */
+  writeLfs(args: WriteLfsArguments): Promise<string> {
+    return this.one(["write_lfs", {"repo": "text", "content": "bytea", "oid": "text"}, {"": "text"}], args);
   }
 
   /** Stores text for a later commit to use, and returns its id. */

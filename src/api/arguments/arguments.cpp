@@ -112,6 +112,12 @@ std::optional<uint32_t> Arguments::count(const char* name) const {
   return value;
 }
 
+uint64_t Arguments::size(const char* name) const {
+  const int64_t value = DatumGetInt64(datum(name, INT8OID));
+  if (value < 0) fail_invalid(concat("argument ", in_quotes(name), " must not be negative"));
+  return value;
+}
+
 std::optional<Instant> Arguments::time(const char* name) const {
   return has(name) ? std::optional(pg::datum_instant(datum(name, TIMESTAMPTZOID))) : std::nullopt;
 }

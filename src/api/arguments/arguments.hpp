@@ -1,6 +1,7 @@
 // A SQL function's arguments, by name. NULL means "not given": a required argument then throws `invalid`.
 #pragma once
 
+#include "base/chunk_stream.hpp"
 #include "git/diff/text_rules.hpp"
 #include "git/match/pathspec.hpp"
 #include "pg/server/cell.hpp"
@@ -41,6 +42,12 @@ class Arguments {
   }
   // An integer that must not be negative.
   std::optional<uint32_t> count(const char* name) const;
+  // The same for a bigint that must be given.
+  uint64_t size(const char* name) const;
+  // From "start" and "length".
+  ByteRange range() const {
+    return {has("start") ? size("start") : 0, has("length") ? size("length") : UINT64_MAX};
+  }
   std::optional<Instant> time(const char* name) const;
   // The position of the argument's value among `choices`, or 0 if it is not given.
   size_t choice(const char* name, std::initializer_list<Bytes> choices);

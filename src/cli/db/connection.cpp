@@ -75,6 +75,10 @@ Bytes Row::operator[](int column) const {
 
 bool Row::is_null(int column) const { return PQgetisnull(result_.get(), 0, column) != 0; }
 
+int Row::columns() const { return PQnfields(result_.get()); }
+
+Bytes Row::name(int column) const { return PQfname(result_.get(), column); }
+
 Connection::Connection(const std::string& conninfo, const char* application)
     : connection_(open_connection(conninfo, application), close_connection) {
   if (PQstatus(connection_.get()) != CONNECTION_OK || PQsetnonblocking(connection_.get(), 1) != 0) fail();
@@ -174,6 +178,10 @@ std::optional<std::string> Connection::value(const std::string& sql, const Param
   const std::vector<Row> all = rows(sql, parameters);
   if (all.empty() || all.front().is_null(0)) return std::nullopt;
   return std::string(all.front()[0]);
+}
+
+uint64_t Connection::number(const std::string& sql, const Parameters& parameters) {
+  return parse_decimal(value(sql, parameters).value_or("")).value_or(0);
 }
 
 void Connection::cancel() noexcept { cancel_statement(connection_.get()); }

@@ -70,6 +70,8 @@ class Row {
   // Valid while the row lives. NULL reads as empty.
   Bytes operator[](int column) const;
   bool is_null(int column) const;
+  int columns() const;
+  Bytes name(int column) const;
 
  private:
   std::unique_ptr<pg_result, void (*)(pg_result*)> result_;
@@ -94,6 +96,8 @@ class Connection {
   void script(const std::string& sql);
   // The first column of the first row. Nothing if that is NULL, or there is no row.
   std::optional<std::string> value(const std::string& sql, const Parameters& parameters = {});
+  // The same, for a count that is cast to text. Zero if there is none.
+  uint64_t number(const std::string& sql, const Parameters& parameters = {});
 
   // Asks the server to stop the running statement, if there is one. The request may arrive late, so close
   // the connection afterwards. Destroying a connection does both, and rolls its transaction back.

@@ -21,6 +21,9 @@ std::string find_schema(Connection& connection) {
 
 }  // namespace
 
-Extension::Extension(Connection& connection) : schema_(find_schema(connection)) {}
+Extension::Extension(Connection& connection)
+    : schema_(find_schema(connection)),
+      has_lfs_(connection.value("SELECT '' FROM pg_catalog.pg_proc WHERE proname = 'branchly_write_lfs'")
+                   .has_value()) {}
 
 }  // namespace branchly::cli::db

@@ -8,15 +8,12 @@ namespace branchly::cli::host {
 GitHost::GitHost(const RemoteUrl& url, Access& access, Patience patience)
     : transport_((url.scheme == RemoteUrl::Scheme::ssh ? make_ssh_transport : make_http_transport)(
           url, access, patience.for_silence)),
-      until_(patience.until) {}
-
-void GitHost::check_time() const {
-  if (Clock::now() > until_) fail_invalid("the host has taken too long");
-}
+      access_(access),
+      patience_(patience) {}
 
 wire::Response GitHost::response() {
   return wire::Response([this] {
-    check_time();
+    patience_.check_time();
     return transport_->receive();
   });
 }

@@ -1,17 +1,10 @@
 // A repository on a Git host: listing its refs, fetching and pushing.
 #pragma once
 
-#include "cli/host/payload.hpp"
-#include "cli/host/transport.hpp"
+#include "cli/host/lfs_host.hpp"
 #include "cli/wire/push.hpp"
 
 namespace branchly::cli::host {
-
-struct Patience {
-  Clock::duration for_silence;
-  // For all that is done with the host, which could otherwise keep talking for ever.
-  Clock::time_point until = Clock::time_point::max();
-};
 
 class GitHost {
  public:
@@ -30,6 +23,9 @@ class GitHost {
   // has the other format.
   void push(std::vector<wire::Update>& updates, ByteSource& pack);
 
+  // After a listing.
+  LfsHost& lfs() { return lfs_ ? *lfs_ : lfs_.emplace(*transport_, access_, patience_); }
+
   // For anything that may hold the host's words.
   std::string without_credentials(std::string text) const {
     return transport_->without_credentials(std::move(text));
@@ -41,7 +37,7 @@ class GitHost {
     explicit Request(const GitHost& owner) : host(owner) {}
     uint64_t size() const override { return payload.size(); }
     Bytes window(uint64_t offset, size_t wanted) override {
-      host.check_time();
+      host.patience_.check_time();
       return payload.window(offset, wanted);
     }
 
@@ -49,13 +45,14 @@ class GitHost {
     Payload payload;
   };
 
-  void check_time() const;
   wire::Response response();
   wire::Listing greet(Service service, const std::vector<std::string>& patterns);
   void send(Bytes request);
 
   std::unique_ptr<Transport> transport_;
-  Clock::time_point until_;
+  Access& access_;
+  Patience patience_;
+  std::optional<LfsHost> lfs_;
   wire::Listing listing_;
   bool can_fetch_ = false;
   // The transport may read it until the next request.

@@ -8,12 +8,6 @@
 namespace branchly::cli::host {
 namespace {
 
-constexpr int kMostRedirects = 5;
-constexpr long kUnauthorized = 401;
-constexpr long kTooManyRequests = 429;
-// For a host that is busy, and does not say for how long.
-constexpr unsigned kUsualWaitSeconds = 60;
-
 class HttpTransport final : public Transport {
  public:
   HttpTransport(RemoteUrl url, Access& access, Clock::duration patience)
@@ -40,6 +34,9 @@ class HttpTransport final : public Transport {
 
   Bytes receive() override { return web_.read(); }
   bool is_stateless() const override { return true; }
+  LfsServer find_lfs(const char* /*operation*/) override {
+    return {usual_lfs_link(url_), has_left_origin_ ? std::nullopt : std::optional(url_), login_};
+  }
   std::string without_credentials(std::string text) const override {
     return last_sent_ ? without_login(std::move(text), *last_sent_) : text;
   }
@@ -105,9 +102,7 @@ class HttpTransport final : public Transport {
                                   : "";
     const std::string message =
         concat("the host answered ", std::to_string(answer.status), words.empty() ? "" : ": ", words);
-    if (answer.retry_after_seconds > 0 || answer.status == kTooManyRequests)
-      throw RetryLater(message,
-                       answer.retry_after_seconds > 0 ? answer.retry_after_seconds : kUsualWaitSeconds);
+    retry_later_if_asked(answer, message);
     if (answer.status != kUnauthorized) fail_invalid(message);
     throw Error(ErrorCode::denied, message)
         .hint(has_left_origin_

@@ -12,6 +12,8 @@ namespace branchly::cli::host {
 class Payload final : public ByteSource {
  public:
   explicit Payload(Bytes start = {}) { append(start); }
+  // A file that is there already, to be read only.
+  Payload(Descriptor file, uint64_t size) : size_(size), file_(std::move(file)) {}
 
   void append(Bytes bytes);
   uint64_t size() const override { return size_; }

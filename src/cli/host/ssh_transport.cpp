@@ -1,5 +1,6 @@
 #include "base/error.hpp"
 #include "base/packet_line.hpp"
+#include "base/text.hpp"
 #include "cli/host/transport.hpp"
 #include "cli/wire/response.hpp"
 
@@ -24,20 +25,21 @@ class SshTransport final : public Transport {
 
   void open(Service service) override {
     hang_up();
-    access_.require_allowed(url_);
-    CommandLine command = access_.ssh_command(url_);
-    std::vector<std::string>& words = command.words;
-    if (service == Service::upload_pack) {
-      command.environment.emplace_back("GIT_PROTOCOL=version=2");
-      words.insert(words.end(), {"-o", "SendEnv=GIT_PROTOCOL"});
-    }
-    if (url_.port != 0) words.insert(words.end(), {"-p", std::to_string(url_.port)});
-    // RemoteUrl lets neither start with a dash.
-    const std::string host =
-        url_.host.starts_with('[') ? url_.host.substr(1, url_.host.size() - 2) : url_.host;
-    words.push_back(url_.user.empty() ? host : concat(url_.user, "@", host));
-    words.push_back(concat(service_name(service), " ", for_remote_shell(url_.path)));
-    ssh_.emplace(command);
+    ssh_.emplace(command_for(concat(service_name(service), " ", for_remote_shell(url_.path)),
+                             service == Service::upload_pack));
+  }
+
+  // As git-lfs does, it tries HTTPS on the same host if that does not know the command.
+  LfsServer find_lfs(const char* operation) override {
+    const std::string command = concat("git-lfs-authenticate ", for_remote_shell(url_.path), " ", operation);
+    const auto answer = wire::Json::parse(answer_of(command_for(command, false), "", patience_).value_or(""));
+    if (auto link = answer ? wire::LfsLink::from_action(*answer) : std::nullopt)
+      return {std::move(*link), {}, {}};
+    RemoteUrl web;
+    web.host = url_.host;
+    web.path = percent_encoded(concat(url_.path.starts_with('/') ? "" : "/", url_.path), "/");
+    access_.require_allowed(web);
+    return {usual_lfs_link(web), web, access_.login(web, false)};
   }
 
   void send(ByteSource& request) override {
@@ -57,6 +59,23 @@ class SshTransport final : public Transport {
   bool is_stateless() const override { return false; }
 
  private:
+  CommandLine command_for(const std::string& remote_command, bool asks_for_version_2) const {
+    access_.require_allowed(url_);
+    CommandLine command = access_.ssh_command(url_);
+    std::vector<std::string>& words = command.words;
+    if (asks_for_version_2) {
+      command.environment.emplace_back("GIT_PROTOCOL=version=2");
+      words.insert(words.end(), {"-o", "SendEnv=GIT_PROTOCOL"});
+    }
+    if (url_.port != 0) words.insert(words.end(), {"-p", std::to_string(url_.port)});
+    // RemoteUrl lets neither start with a dash.
+    const std::string host =
+        url_.host.starts_with('[') ? url_.host.substr(1, url_.host.size() - 2) : url_.host;
+    words.push_back(url_.user.empty() ? host : concat(url_.user, "@", host));
+    words.push_back(remote_command);
+    return command;
+  }
+
   Child& child() {
     if (!ssh_) throw std::logic_error("no service is open");
     return *ssh_;

@@ -2,6 +2,7 @@
 
 #include "base/error.hpp"
 #include "base/limits.hpp"
+#include "cli/host/transport.hpp"
 #include "cli/wire/response.hpp"
 
 namespace branchly::cli::host {
@@ -17,6 +18,15 @@ void require_curl(bool succeeded) {
 }
 
 }  // namespace
+
+void retry_later_if_asked(const WebAnswer& answer, const std::string& message) {
+  constexpr long kTooManyRequests = 429;
+  // For a host that does not say for how long.
+  constexpr unsigned kUsualWaitSeconds = 60;
+  if (answer.retry_after_seconds > 0 || answer.status == kTooManyRequests)
+    throw RetryLater(message,
+                     answer.retry_after_seconds > 0 ? answer.retry_after_seconds : kUsualWaitSeconds);
+}
 
 WebClient::WebClient(Clock::duration patience)
     : patience_(patience), transfers_(new_transfers(), curl_multi_cleanup) {
@@ -84,6 +94,7 @@ void WebClient::configure(const WebRequest& request) {
   }
   if (request.body == nullptr) return;
   set(CURLOPT_POST, 1L);
+  set(CURLOPT_CUSTOMREQUEST, request.method);
   set(CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(request.body->size()));
   set(CURLOPT_READFUNCTION, on_request);
   set(CURLOPT_READDATA, this);

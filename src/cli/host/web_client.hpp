@@ -14,10 +14,12 @@ namespace branchly::cli::host {
 struct WebRequest {
   std::string url;
   std::vector<std::string> headers;
-  // For a POST. It is borrowed until the next request.
+  // For a POST or a PUT. It is borrowed until the next request.
   ByteSource* body;
   const std::optional<Login>& login;
   WebSettings settings;
+  // Of a request with a body.
+  const char* method = "POST";
 };
 
 struct WebAnswer {
@@ -27,6 +29,15 @@ struct WebAnswer {
   std::string location;
   unsigned retry_after_seconds = 0;
 };
+
+inline constexpr int kMostRedirects = 5;
+inline constexpr long kUnauthorized = 401;
+inline constexpr long kNotFound = 404;
+inline constexpr long kGone = 410;
+inline constexpr long kNotImplemented = 501;
+
+// Throws RetryLater if the answer says that the host is busy.
+void retry_later_if_asked(const WebAnswer& answer, const std::string& message);
 
 // Failures throw `invalid`, and so does a silence as long as `patience`.
 class WebClient {

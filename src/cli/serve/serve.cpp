@@ -4,7 +4,8 @@
 #include <cstdio>
 
 #include "base/error.hpp"
-#include "cli/serve/gateway.hpp"
+#include "cli/gateway/gateway.hpp"
+#include "cli/serve/cors.hpp"
 #include "cli/serve/listener.hpp"
 #include "cli/serve/server.hpp"
 #include "cli/system/log.hpp"
@@ -20,6 +21,7 @@ int run(const Options& options) {
                 "--no-auth works on a loopback address only, not on " + in_quotes(options.listen))
         .hint("Listen on 127.0.0.1, or give clients tokens from branchly_create_token.");
   }
+  check_origins(options.cors_origins);
   Gateway gateway(options);
   const StopSignals signals;
   Server server(gateway, address);

@@ -63,6 +63,11 @@ struct Server::Callbacks {
     }
   }
 
+  // RequestHead decodes, once it has parted the path.
+  static size_t leave_escaped(void* /*server*/, MHD_Connection* /*connection*/, char* text) {
+    return std::strlen(text);
+  }
+
   static void on_complaint(void* /*server*/, const char* format, va_list arguments) {
     char text[512];
     std::vsnprintf(text, sizeof text, format, arguments);
@@ -105,6 +110,7 @@ Server::Server(Gateway& gateway, const Address& address) : gateway_(gateway), de
                              MHD_OPTION_EXTERNAL_LOGGER, Callbacks::on_complaint, this,     //
                              MHD_OPTION_NOTIFY_COMPLETED, Callbacks::on_request_end, this,  //
                              MHD_OPTION_NOTIFY_CONNECTION, Callbacks::on_connection, this,  //
+                             MHD_OPTION_UNESCAPE_CALLBACK, Callbacks::leave_escaped, this,  //
                              MHD_OPTION_ARRAY, items.data(), MHD_OPTION_END);
   if (daemon_ == nullptr) {
     throw Error(ErrorCode::invalid, "the HTTP server did not start")

@@ -4,8 +4,8 @@
 #include <atomic>
 #include <string>
 
+#include "cli/gateway/gateway.hpp"
 #include "cli/serve/deadlines.hpp"
-#include "cli/serve/gateway.hpp"
 #include "cli/serve/listener.hpp"
 
 struct MHD_Daemon;

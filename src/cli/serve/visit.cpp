@@ -4,13 +4,14 @@
 #include <poll.h>
 
 #include "base/error.hpp"
-#include "cli/serve/in_band.hpp"
+#include "cli/gateway/in_band.hpp"
+#include "cli/serve/router.hpp"
 #include "cli/system/log.hpp"
 
 namespace branchly::cli::serve {
 namespace {
 
-constexpr size_t kRelayBlock = 64 << 10;
+constexpr size_t kRelayBlock = 256 << 10;
 
 // Time spent waiting for the database is not the client's idleness.
 class PausedTimeout {
@@ -28,15 +29,21 @@ class PausedTimeout {
   unsigned seconds_;
 };
 
-auto lookup(MHD_Connection* connection, MHD_ValueKind kind) {
-  return [=](const char* name) -> std::optional<Bytes> {
-    const char* value = MHD_lookup_connection_value(connection, kind, name);
-    return value == nullptr ? std::nullopt : std::optional<Bytes>(value);
+RequestHead read_head(MHD_Connection* connection, Bytes method, Bytes path) {
+  RequestHead head(method, path);
+  const auto add = [](void* to, MHD_ValueKind kind, const char* name, const char* value) {
+    try {
+      (static_cast<RequestHead*>(to)->*(kind == MHD_HEADER_KIND ? &RequestHead::add_header
+                                                                : &RequestHead::add_argument))(
+          name, value != nullptr ? value : "");
+      return MHD_YES;
+    } catch (const std::exception&) {
+      return MHD_NO;
+    }
   };
-}
-
-MHD_Response* response_borrowing(std::string& content) {
-  return MHD_create_response_from_buffer(content.size(), content.data(), MHD_RESPMEM_PERSISTENT);
+  for (const MHD_ValueKind kind : {MHD_HEADER_KIND, MHD_GET_ARGUMENT_KIND})
+    MHD_get_connection_values(connection, kind, add, &head);
+  return head;
 }
 
 }  // namespace
@@ -46,7 +53,11 @@ int socket_of(MHD_Connection* connection) {
 }
 
 Visit::Visit(Server& server, MHD_Connection* connection, Bytes method, Bytes path)
-    : server_(server), connection_(connection), socket_(socket_of(connection)), method_(method), path_(path) {
+    : server_(server),
+      connection_(connection),
+      socket_(socket_of(connection)),
+      head_(read_head(connection, method, path)),
+      context_{server.gateway_, head_, [this] { return gone(); }} {
   ++server_.active_requests_;
 }
 
@@ -58,19 +69,18 @@ bool Visit::gone() const {
 }
 
 bool Visit::begin() {
-  const auto header = lookup(connection_, MHD_HEADER_KIND);
-  const auto argument = lookup(connection_, MHD_GET_ARGUMENT_KIND);
   server_.deadlines_.lift(socket_);
   try {
     const PausedTimeout paused(connection_, server_.gateway_);
-    const Exchange& exchange = exchange_.emplace(
-        server_.gateway_, RequestHead{method_, path_, header, argument}, [this] { return gone(); });
-    if (exchange.admitted()) return true;
+    handler_ = route(context_);
+    if (handler_->admitted()) return true;
   } catch (const std::exception&) {
     refusal_ = current_refusal();
     // An answer now spares the client its upload, but ends the connection. Every clone starts with a 401.
     // But a client that is told 200 goes on sending.
-    if ((header("Transfer-Encoding") || header("Content-Length")) && !is_told_in_band()) return refuse();
+    if ((head_.header("Transfer-Encoding") || head_.header("Content-Length")) &&
+        !is_told_in_band(head_, *refusal_))
+      return refuse();
   }
   server_.deadlines_.impose(socket_);
   return true;
@@ -79,11 +89,11 @@ bool Visit::begin() {
 bool Visit::receive(Bytes bytes) {
   received_ += bytes.size();
   try {
-    if (exchange_) exchange_->receive(bytes);
+    if (handler_) handler_->receive(bytes);
   } catch (const std::exception&) {
     // The library cannot answer in the middle of a body. The rest is dropped as it comes, for a limited time.
     refusal_ = current_refusal();
-    exchange_.reset();
+    handler_.reset();
     server_.deadlines_.impose(socket_);
   }
   return true;
@@ -91,67 +101,42 @@ bool Visit::receive(Bytes bytes) {
 
 bool Visit::finish() {
   server_.deadlines_.lift(socket_);
-  if (!exchange_) return refuse();
+  if (!handler_) return refuse();
   try {
     const PausedTimeout paused(connection_, server_.gateway_);
-    answer_ = exchange_->answer();
+    answer_ = handler_->answer();
   } catch (const std::exception&) {
     refusal_ = current_refusal();
   }
-  exchange_.reset();
-  if (refusal_) return refuse();
-  sent_ = answer_.content.size();
-  return send(Status::ok,
-              answer_.relay ? MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, kRelayBlock, read_relay,
-                                                                this, nullptr)
-                            : response_borrowing(answer_.content),
-              answer_.content_type);
-}
-
-bool Visit::is_told_in_band() const {
-  // On a 401 Git asks for a password. Other clients go by the status.
-  return refusal_ && refusal_->status != Status::unauthorized && method_ == "POST" &&
-         (path_.ends_with("/git-upload-pack") || path_.ends_with("/git-receive-pack")) &&
-         lookup(connection_, MHD_HEADER_KIND)("User-Agent").value_or("").starts_with("git/");
+  handler_.reset();
+  return refusal_ ? refuse() : send();
 }
 
 bool Visit::refuse() {
   if (!refusal_ || refusal_->status == Status::client_left) return false;
-  if (is_told_in_band()) {
-    const std::string service = path_.substr(path_.rfind('/') + 1);
-    answer_.content = (service == "git-upload-pack" ? error_packet : error_band)(refusal_->message);
-    sent_ = answer_.content.size();
-    return send(Status::ok, response_borrowing(answer_.content),
-                concat("application/x-", service, "-result"));
-  }
-  const Status status = refusal_->status;
-  answer_.content = refusal_->message + '\n';
-  sent_ = answer_.content.size();
-  MHD_Response* response = response_borrowing(answer_.content);
-  if (response == nullptr) return false;
-  if (status == Status::unauthorized) {
-    MHD_add_response_header(response, "WWW-Authenticate", "Basic realm=\"Branchly\"");
-  } else if (status == Status::method_not_allowed) {
-    MHD_add_response_header(response, "Allow", path_.ends_with("-pack") ? "POST" : "GET, HEAD");
-  } else if (status == Status::unavailable) {
-    MHD_add_response_header(response, "Retry-After", "1");
-  }
-  // Git shows its user a body of this type.
-  return send(status, response, "text/plain; charset=utf-8");
+  answer_ = answer_refusal(context_, *refusal_);
+  return send();
 }
 
-bool Visit::send(Status status, MHD_Response* response, const std::string& content_type) {
-  if (response == nullptr) return false;
-  MHD_add_response_header(response, "Content-Type", content_type.c_str());
-  MHD_add_response_header(response, "Cache-Control", "no-cache, no-store");
-  MHD_add_response_header(response, "X-Content-Type-Options", "nosniff");
-  const MHD_Result queued = MHD_queue_response(connection_, static_cast<unsigned>(status), response);
-  MHD_destroy_response(response);
-  return queued == MHD_YES;
+bool Visit::send() {
+  static_assert(Answer::kUnknownLength == MHD_SIZE_UNKNOWN);
+  sent_ = answer_.content.size();
+  const std::unique_ptr<MHD_Response, void (*)(MHD_Response*)> response(
+      answer_.relay || answer_.length.value_or(0) > 0
+          ? MHD_create_response_from_callback(answer_.length.value_or(MHD_SIZE_UNKNOWN), kRelayBlock,
+                                              read_relay, this, nullptr)
+          : MHD_create_response_from_buffer(answer_.content.size(), answer_.content.data(),
+                                            MHD_RESPMEM_PERSISTENT),
+      MHD_destroy_response);
+  if (!response) return false;
+  for (const auto& [name, value] : all_headers(context_, answer_))
+    MHD_add_response_header(response.get(), name.c_str(), value.c_str());
+  return MHD_queue_response(connection_, static_cast<unsigned>(answer_.status), response.get()) == MHD_YES;
 }
 
 ssize_t Visit::read_relay(void* visit, uint64_t /*position*/, char* to, size_t most) {
   Visit& self = *static_cast<Visit*>(visit);
+  if (!self.answer_.relay) return MHD_CONTENT_READER_END_WITH_ERROR;
   if (self.last_words_) {
     const size_t count = self.last_words_->copy(to, most);
     self.last_words_->erase(0, count);
@@ -175,14 +160,14 @@ ssize_t Visit::read_relay(void* visit, uint64_t /*position*/, char* to, size_t m
 
 void Visit::end(bool delivered) {
   server_.deadlines_.impose(socket_);
-  const Status status = refusal_ ? refusal_->status : delivered ? Status::ok : Status::client_left;
-  const bool is_routine = path_ == "/healthz" || path_ == "/metrics";
+  const Status status = refusal_ ? refusal_->status : delivered ? answer_.status : Status::client_left;
+  const bool is_routine = head_.path() == "/healthz" || head_.path() == "/metrics";
   if (status < Status::internal_error && (server_.gateway_.options.quiet || is_routine)) return;
   const Address client(
       *MHD_get_connection_info(connection_, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr);
   const auto elapsed = std::chrono::duration_cast<std::chrono::milliseconds>(Clock::now() - started_);
   const std::string reason = !refusal_ ? "" : refusal_->cause.empty() ? refusal_->message : refusal_->cause;
-  log_line(concat(client.text(), " ", method_, " ", in_quotes(path_), " ",
+  log_line(concat(client.text(), " ", head_.method(), " ", in_quotes(head_.path()), " ",
                   std::to_string(static_cast<int>(status)), " in=", std::to_string(received_),
                   " out=", std::to_string(sent_), " ms=", std::to_string(elapsed.count()), " ", reason));
 }

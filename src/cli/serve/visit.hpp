@@ -6,12 +6,10 @@
 #include <optional>
 #include <string>
 
-#include "cli/serve/exchange.hpp"
-#include "cli/serve/refusal.hpp"
+#include "cli/gateway/handler.hpp"
 #include "cli/serve/server.hpp"
 
 struct MHD_Connection;
-struct MHD_Response;
 
 namespace branchly::cli::serve {
 
@@ -33,18 +31,17 @@ class Visit {
 
  private:
   bool gone() const;
-  bool is_told_in_band() const;
   bool refuse();
-  bool send(Status status, MHD_Response* response, const std::string& content_type);
+  bool send();
   static ssize_t read_relay(void* visit, uint64_t position, char* to, size_t most);
 
   Server& server_;
   MHD_Connection* const connection_;
   const int socket_;
-  const std::string method_;
-  const std::string path_;
+  const RequestHead head_;
+  const Context context_;
   const Clock::time_point started_ = Clock::now();
-  std::optional<Exchange> exchange_;
+  std::unique_ptr<Handler> handler_;
   std::optional<Refusal> refusal_;
   Answer answer_;
   // What is left to send of a relay that has failed.

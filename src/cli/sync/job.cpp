@@ -2,6 +2,7 @@
 
 #include "base/error.hpp"
 #include "base/secrets.hpp"
+#include "cli/db/large_files.hpp"
 #include "cli/host/fetch_plan.hpp"
 #include "cli/host/git_host.hpp"
 #include "cli/sync/push_apart.hpp"
@@ -101,6 +102,7 @@ class Rounds {
     is_answered_ = false;
     host::Payload pack;
     const auto reconcile = [&](db::Connection& database) {
+      updates_.clear();
       database.exec("SELECT pg_catalog.set_config('branchly.actor', $1, true)", {"remote " + job_.remote});
       pack.copy(0, pack.size(), [&](Bytes piece) {
         database.exec(extension_.select("branchly_feed($1, $2)"), {job_.repo, db::Bytea{piece}});
@@ -124,8 +126,35 @@ class Rounds {
           pack.append(piece);
         },
         [](Bytes) {});
-    step(reconcile);
+    // Which large files a pack points at is known only once it is stored, and no ref may move ahead of them.
+    std::vector<LfsPointer> missing;
+    step([&](db::Connection& database) {
+      database.exec("SAVEPOINT taken");
+      reconcile(database);
+      missing =
+          large_files(database).missing(db::array_of_words(plan->wants), db::array_of_words(plan->haves));
+      if (!missing.empty()) database.exec("ROLLBACK TO taken");
+    });
+    if (!missing.empty()) {
+      take_large_files(host, missing);
+      step(reconcile);
+    }
     fetched_ += pack.size();
+  }
+
+  db::LargeFiles large_files(db::Connection& database) const { return {database, extension_, job_.repo}; }
+
+  void take_large_files(host::GitHost& host, const std::vector<LfsPointer>& missing) {
+    step([&](db::Connection& database) {
+      for (const LfsPointer& object : missing) large_files(database).expect(object);
+    });
+    const size_t lacking = host.lfs().download(missing, [&](const LfsPointer& object, ByteSource& content) {
+      step([&](db::Connection& database) { large_files(database).write(object, content); });
+      fetched_ += object.size;
+    });
+    if (lacking > 0)
+      log_line(concat(job_.repo, " ", job_.remote,
+                      ": LFS files that the host has no content for: ", std::to_string(lacking)));
   }
 
   void give(host::GitHost& host, const wire::Listing& listing) {
@@ -136,17 +165,28 @@ class Rounds {
         if (!update.deletes()) wants.push_back(update.new_id);
       }
       host::Payload pack;
+      std::vector<LfsPointer> pointed_at;
       const auto make_pack = [&](db::Connection& database) {
         if (!plan) plan.emplace(database, job_.repo, listing);
         database.stream(extension_.select("branchly_pack_stream($1, $2, $3)"),
                         {job_.repo, db::array_of_words(wants), db::array_of_words(plan->known)},
                         [&](const db::Row& row) { pack.append(row[0]); });
+        pointed_at = large_files(database).stored(db::array_of_words(wants), db::array_of_words(plan->known));
       };
       if (!wants.empty()) step(make_pack);
+      if (!pointed_at.empty()) give_large_files(host, pointed_at);
       host.push(updates, pack);
     };
     push_apart_if_refused(updates_, push);
     is_answered_ = true;
+  }
+
+  void give_large_files(host::GitHost& host, const std::vector<LfsPointer>& objects) {
+    host.lfs().upload(objects, [&](const LfsPointer& object, host::Payload& content) {
+      step([&](db::Connection& database) {
+        large_files(database).read(object, [&](Bytes piece) { content.append(piece); });
+      });
+    });
   }
 
   bool lost_a_race(const wire::Listing& listing) const {

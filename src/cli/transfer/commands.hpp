@@ -14,6 +14,7 @@ struct ImportOptions {
   std::string repo;
   std::optional<std::string> object_format;
   bool force = false;
+  bool no_lfs = false;
   // These two are for a URL.
   std::vector<std::string> branches;
   unsigned timeout_seconds = 300;

@@ -9,8 +9,7 @@
 #include <system_error>
 
 #include "base/error.hpp"
-#include "cli/db/connection.hpp"
-#include "cli/db/extension.hpp"
+#include "cli/db/large_files.hpp"
 #include "cli/transfer/commands.hpp"
 #include "cli/transfer/progress.hpp"
 
@@ -117,6 +116,14 @@ int run_export(const ExportOptions& options) {
   if (output.is_file())
     std::printf("Exported %s to %s (%s)\n", options.repo.c_str(), options.file.c_str(),
                 show_size(size).c_str());
+  if (const uint64_t count = db::LargeFiles(database, extension, options.repo).count()) {
+    std::fprintf(
+        stderr,
+        "warning: a bundle holds only the pointers of Git LFS files, and not their content (%s here)\n"
+        "hint: Get it from the gateway with git lfs fetch --all, or move the repository with branchly "
+        "migrate.\n",
+        std::to_string(count).c_str());
+  }
   return 0;
 }
 

@@ -49,6 +49,11 @@ int run_import(const ImportOptions& options) {
     progress.advance(chunk.size(), chunk.size());
   }
   target.store(form);
+  target.add_large_files([&](std::span<const LfsPointer> missing, ImportTarget::TakeLargeFile take) {
+    for (const LfsPointer& object : missing) {
+      if (const auto content = input.open_large_file(object)) take(object, *content);
+    }
+  });
   target.commit();
   return 0;
 }

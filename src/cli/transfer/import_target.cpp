@@ -53,11 +53,36 @@ void ImportTarget::store(Form form) {
   }
 }
 
+void ImportTarget::add_large_files(FunctionRef<void(std::span<const LfsPointer>, TakeLargeFile)> find) {
+  if (options_.no_lfs) return;
+  db::LargeFiles files(database_, extension_, options_.repo);
+  const std::vector<LfsPointer> missing = files.missing(nullptr, nullptr);
+  if (missing.empty()) return;
+  progress_.begin("Large files", missing.size());
+  for (const LfsPointer& object : missing) files.expect(object);
+  find(missing, [&](const LfsPointer& object, ByteSource& content) {
+    files.write(object, content);
+    progress_.advance(1, object.size);
+    ++large_files_;
+  });
+  missing_large_files_ = missing.size() - large_files_;
+}
+
 void ImportTarget::commit() {
   database_.exec("COMMIT");
   progress_.erase();
-  std::printf("Imported %s %s into %s\n", std::to_string(refs_).c_str(), refs_ == 1 ? "ref" : "refs",
+  const auto counted = [](uint64_t count, Bytes thing) {
+    return concat(std::to_string(count), " ", thing, count == 1 ? "" : "s");
+  };
+  std::printf("Imported %s%s into %s\n", counted(refs_, "ref").c_str(),
+              large_files_ > 0 ? (" and " + counted(large_files_, "LFS file")).c_str() : "",
               options_.repo.c_str());
+  if (missing_large_files_ > 0) {
+    std::fprintf(stderr,
+                 "warning: the source lacks the content of %s; branchly_fsck lists what is missing\n"
+                 "hint: From a clone that has it, run git lfs push --all.\n",
+                 counted(missing_large_files_, "LFS file").c_str());
+  }
 }
 
 void require_format(const ImportOptions& options, Bytes source, ObjectFormat held) {

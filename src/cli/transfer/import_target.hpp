@@ -1,8 +1,9 @@
 // The repository that an import fills, in one transaction.
 #pragma once
 
-#include "base/object_id.hpp"
-#include "cli/db/extension.hpp"
+#include <span>
+
+#include "cli/db/large_files.hpp"
 #include "cli/transfer/commands.hpp"
 #include "cli/transfer/progress.hpp"
 
@@ -19,6 +20,10 @@ class ImportTarget {
   void feed(Bytes chunk, Form form);
   // Of all that has been fed.
   void store(Form form);
+  using TakeLargeFile = FunctionRef<void(const LfsPointer&, ByteSource&)>;
+  // Unless --no-lfs: asks `find` for the content that the refs point at and the repository lacks, and warns
+  // of what it does not give.
+  void add_large_files(FunctionRef<void(std::span<const LfsPointer>, TakeLargeFile)> find);
   // Says how many refs there were.
   void commit();
 
@@ -28,6 +33,8 @@ class ImportTarget {
   db::Connection database_;
   db::Extension extension_;
   uint64_t refs_ = 0;
+  uint64_t large_files_ = 0;
+  uint64_t missing_large_files_ = 0;
 };
 
 // Throws, with the remedy, if --object-format asks for the other.

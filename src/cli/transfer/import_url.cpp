@@ -48,6 +48,14 @@ class UrlImport {
     ImportTarget target(options_, has_head ? std::optional(listing.head_target) : std::nullopt, progress_);
     options_.branches.empty() ? take(target, std::move(listing))
                               : take_branches_with_their_tags(target, std::move(listing));
+    target.add_large_files([&](std::span<const LfsPointer> missing, ImportTarget::TakeLargeFile take) {
+      try {
+        host_.lfs().download(missing, take);
+      } catch (const Error& error) {
+        throw Error(error.code(), error.what())
+            .hint("Pass --no-lfs to import the history without its large files.");
+      }
+    });
     target.commit();
   }
 

@@ -1,11 +1,13 @@
 #include "cli/transfer/input.hpp"
 
+#include <fcntl.h>
 #include <sys/stat.h>
 
 #include <system_error>
 
 #include "base/error.hpp"
 #include "base/secrets.hpp"
+#include "cli/host/payload.hpp"
 
 namespace branchly::cli::transfer {
 
@@ -31,6 +33,7 @@ void Input::bundle_folder(const std::string& folder) {
         .hint("Run git fetch --unshallow in it first.");
   }
   head_ = ask_git({"symbolic-ref", "--quiet", "HEAD"}, folder);
+  git_folder_ = ask_git({"rev-parse", "--path-format=absolute", "--git-common-dir"}, folder);
   // The stash is its owner's unfinished work.
   git_.emplace(std::vector<std::string>{"bundle", "create", "--quiet", "-", "--exclude=refs/stash", "--all"},
                folder);
@@ -48,6 +51,17 @@ Bytes Input::read() {
   if (git_ && size < buffer_.size() && !git_->succeeded())
     fail_invalid("git could not make a bundle of " + name_);
   return Bytes(buffer_).substr(0, size);
+}
+
+std::unique_ptr<ByteSource> Input::open_large_file(const LfsPointer& object) const {
+  if (!git_folder_) return nullptr;
+  const std::string hex = object.oid.hex();
+  const std::string path =
+      concat(*git_folder_, "/lfs/objects/", hex.substr(0, 2), "/", hex.substr(2, 2), "/", hex);
+  Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+  struct stat status{};
+  if (!file || fstat(file.get(), &status) != 0 || !S_ISREG(status.st_mode)) return nullptr;
+  return std::make_unique<host::Payload>(std::move(file), status.st_size);
 }
 
 void Input::fail() const { throw std::system_error(errno, std::generic_category(), "cannot read " + name_); }

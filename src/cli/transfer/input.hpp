@@ -3,7 +3,8 @@
 
 #include <memory>
 
-#include "base/bytes.hpp"
+#include "base/byte_source.hpp"
+#include "base/lfs_pointer.hpp"
 #include "cli/local/git.hpp"
 
 namespace branchly::cli::transfer {
@@ -21,6 +22,8 @@ class Input {
 
   // Empty at the end. It lasts until the next call.
   Bytes read();
+  // Null unless it is a folder in which git-lfs has put that content.
+  std::unique_ptr<ByteSource> open_large_file(const LfsPointer& object) const;
 
  private:
   void bundle_folder(const std::string& folder);
@@ -31,6 +34,7 @@ class Input {
   std::unique_ptr<FILE, int (*)(FILE*)> file_{nullptr, std::fclose};
   std::optional<GitProcess> git_;
   std::optional<std::string> head_;
+  std::optional<std::string> git_folder_;
 };
 
 }  // namespace branchly::cli::transfer

@@ -5,11 +5,21 @@
 namespace branchly::cli::transfer {
 namespace {
 
+// The pages of a large file are kept as a pack's are. Version 0.1.0 has no table for those.
+std::string pack_users(const std::vector<Table>& tables) {
+  const bool has_lfs = std::any_of(tables.begin(), tables.end(),
+                                   [](const Table& table) { return table.name == "branchly.lfs_objects"; });
+  return concat("(SELECT repo_id, pack_id, t::text AS state FROM branchly.packs t",
+                has_lfs ? " UNION ALL SELECT repo_id, pack_id, '' FROM branchly.lfs_objects" : "",
+                ") AS users");
+}
+
 // Each of the repository's packs by id, with its row as text.
-std::map<std::string, std::string> packs_of(db::Connection& database, const std::string& repo) {
+std::map<std::string, std::string> packs_of(db::Connection& database, const std::vector<Table>& tables,
+                                            const std::string& repo) {
   std::map<std::string, std::string> packs;
-  database.stream("SELECT pack_id::text, t::text FROM branchly.packs t WHERE repo_id = $1", {repo},
-                  [&](const db::Row& row) { packs.emplace(row[0], row[1]); });
+  database.stream(concat("SELECT pack_id::text, state FROM ", pack_users(tables), " WHERE repo_id = $1"),
+                  {repo}, [&](const db::Row& row) { packs.emplace(row[0], row[1]); });
   return packs;
 }
 
@@ -88,7 +98,9 @@ void Mirror::lock_pack(const std::string& pack) {
 
 void Mirror::drop_pack_if_unused(const std::string& pack) {
   lock_pack(pack);
-  if (destination_.value("SELECT '' FROM branchly.packs WHERE pack_id = $1 LIMIT 1", {pack})) return;
+  if (destination_.value(concat("SELECT '' FROM ", pack_users(tables_), " WHERE pack_id = $1 LIMIT 1"),
+                         {pack}))
+    return;
   for (const Table& table : tables_) {
     if (const auto condition = table.rows_of(Owner::pack, "$1"))
       destination_.exec(concat("DELETE FROM ", table.name, " t WHERE ", *condition), {pack});
@@ -99,7 +111,7 @@ void Mirror::rearrange(const std::vector<std::string>& deleted, const RepoSummar
   begin();
   for (const std::string& id : deleted) {
     destination_.exec("SELECT FROM branchly.repos WHERE id = $1 FOR UPDATE", {id});
-    const auto packs = packs_of(destination_, id);
+    const auto packs = packs_of(destination_, tables_, id);
     for (const Table& table : tables_) {
       if (const auto condition = table.rows_of(Owner::repo, "$1"))
         destination_.exec(concat("DELETE FROM ", table.name, " t WHERE ", *condition), {id});
@@ -122,9 +134,9 @@ bool Mirror::copy_repo(const std::string& id, const RepoSummary& listed) {
     return false;
   }
   lock_repo(id, listed.full_name());
-  auto old_packs = packs_of(destination_, id);
+  auto old_packs = packs_of(destination_, tables_, id);
   for (const Table& table : tables_) copier_.copy(table, Owner::repo, id);
-  for (const auto& [pack, row] : packs_of(source_, id)) {
+  for (const auto& [pack, row] : packs_of(source_, tables_, id)) {
     const auto old = old_packs.extract(pack);
     if (old && old.mapped() == row) continue;
     lock_pack(pack);

@@ -2,6 +2,7 @@
 // what is marked `export-ignore`.
 #pragma once
 
+#include "base/chunk_stream.hpp"
 #include "git/object/path.hpp"
 #include "git/store/object_store.hpp"
 
@@ -24,5 +25,8 @@ struct ArchiveRequest {
 
 // Throws `limit` rather than grow past `largest`.
 std::string make_archive(ObjectStore& store, const ArchiveRequest& request, const Limit& largest);
+
+// It borrows the store, and holds one file at a time. The same request gives the same bytes.
+std::unique_ptr<ChunkStream> stream_archive(ObjectStore& store, const ArchiveRequest& request);
 
 }  // namespace branchly

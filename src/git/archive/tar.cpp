@@ -28,12 +28,12 @@ std::string pax_record(Bytes key, Bytes value) {
   return std::to_string(length) + rest;
 }
 
-void pad_to(std::string& out, size_t unit) { out.append((unit - out.size() % unit) % unit, '\0'); }
+size_t padding(uint64_t size, size_t unit) { return (unit - size % unit) % unit; }
 
 }  // namespace
 
 TarWriter::TarWriter(std::string& out, uint64_t time, Bytes comment)
-    : out_(out), time_(std::min(time, kLatestTime)) {
+    : ArchiveWriter(out), time_(std::min(time, kLatestTime)) {
   if (!comment.empty()) append_member("pax_global_header", 'g', 0666, "", pax_record("comment", comment));
 }
 
@@ -52,12 +52,12 @@ void TarWriter::append_member(Bytes name, char kind, uint32_t permissions, Bytes
   append_field(header, "root", 32);
   append_field(header, "root", 32);
   header += octal(0, 7) + octal(0, 7);
-  pad_to(header, kTarBlock);
+  header.resize(kTarBlock);
   const uint64_t sum = std::accumulate(header.begin(), header.end(), uint64_t{0}, [](uint64_t total, char c) {
     return total + static_cast<uint8_t>(c);
   });
-  out_.append(header.replace(checksum_at, 8, octal(sum, 7))).append(content);
-  pad_to(out_, kTarBlock);
+  out().append(header.replace(checksum_at, 8, octal(sum, 7))).append(content);
+  out().append(padding(offset(), kTarBlock), '\0');
 }
 
 void TarWriter::add(const ArchiveEntry& entry) {
@@ -72,8 +72,8 @@ void TarWriter::add(const ArchiveEntry& entry) {
 }
 
 void TarWriter::finish() {
-  out_.append(2 * kTarBlock, '\0');
-  pad_to(out_, kRecord);
+  out().append(2 * kTarBlock, '\0');
+  out().append(padding(offset(), kRecord), '\0');
 }
 
 }  // namespace branchly

@@ -1,8 +1,9 @@
-// The two container formats.
+// The two container formats, and gzip.
 #pragma once
 
 #include <deque>
 
+#include "base/chunk_stream.hpp"
 #include "git/object/tree.hpp"
 
 namespace branchly {
@@ -14,37 +15,59 @@ struct ArchiveEntry {
   Bytes content;
 };
 
+class ArchiveWriter {
+ public:
+  explicit ArchiveWriter(std::string& out) : out_(out) {}
+  virtual ~ArchiveWriter() = default;
+
+  virtual void add(const ArchiveEntry& entry) = 0;
+  virtual void finish() = 0;
+  // Of the archive so far, with what finish will add.
+  virtual uint64_t size() const { return offset(); }
+  // Once it has been passed on.
+  void clear_output() {
+    cleared_ += out_.size();
+    out_.clear();
+  }
+
+ protected:
+  std::string& out() { return out_; }
+  uint64_t offset() const { return cleared_ + out_.size(); }
+
+ private:
+  std::string& out_;
+  uint64_t cleared_ = 0;
+};
+
 // POSIX tar, with pax headers for what does not fit.
-class TarWriter {
+class TarWriter final : public ArchiveWriter {
  public:
   TarWriter(std::string& out, uint64_t time, Bytes comment);
-  void add(const ArchiveEntry& entry);
-  void finish();
-  // Of the archive so far, with what finish will add.
-  uint64_t size() const { return out_.size(); }
+  void add(const ArchiveEntry& entry) override;
+  void finish() override;
 
  private:
   void append_member(Bytes name, char kind, uint32_t permissions, Bytes link, Bytes content);
 
-  std::string& out_;
   uint64_t time_;
 };
 
 // Zip, with the 64-bit directory when there are more than 65,535 entries. The whole must stay under 4 GB.
-class ZipWriter {
+class ZipWriter final : public ArchiveWriter {
  public:
   ZipWriter(std::string& out, uint64_t time, Bytes comment);
-  void add(const ArchiveEntry& entry);
-  void finish();
-  uint64_t size() const { return out_.size() + directory_.size(); }
+  void add(const ArchiveEntry& entry) override;
+  void finish() override;
+  uint64_t size() const override { return offset() + directory_.size(); }
 
  private:
-  std::string& out_;
   uint64_t time_;
   std::string comment_;
   // It grows without being copied.
   std::deque<char> directory_;
   uint64_t entries_ = 0;
 };
+
+std::unique_ptr<ChunkStream> gzipped(std::unique_ptr<ChunkStream> plain);
 
 }  // namespace branchly

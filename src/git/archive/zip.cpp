@@ -41,7 +41,7 @@ uint32_t unix_mode(FileMode mode) {
 }  // namespace
 
 ZipWriter::ZipWriter(std::string& out, uint64_t time, Bytes comment)
-    : out_(out), time_(time), comment_(comment) {}
+    : ArchiveWriter(out), time_(time), comment_(comment) {}
 
 void ZipWriter::add(const ArchiveEntry& entry) {
   if (entry.path.size() > kMostInShortField)
@@ -67,33 +67,33 @@ void ZipWriter::add(const ArchiveEntry& entry) {
 
   constexpr Bytes kMadeOnUnix = "\x14\x03";
   std::string record = concat("PK\1\2", kMadeOnUnix, description);
-  append_fields(record, {{6, 0}, {4, uint64_t{unix_mode(entry.mode)} << 16}, {4, out_.size()}});
+  append_fields(record, {{6, 0}, {4, uint64_t{unix_mode(entry.mode)} << 16}, {4, offset()}});
   record += entry.path + exact_time;
   directory_.insert(directory_.end(), record.begin(), record.end());
-  out_.append(concat("PK\3\4", description, entry.path, exact_time)).append(data);
+  out().append(concat("PK\3\4", description, entry.path, exact_time)).append(data);
   ++entries_;
 }
 
 void ZipWriter::finish() {
-  const uint64_t start = out_.size();
-  out_.reserve(size() + 1024);
-  std::copy(directory_.begin(), directory_.end(), std::back_inserter(out_));
+  const uint64_t start = offset();
+  out().reserve(out().size() + directory_.size() + 1024);
+  std::copy(directory_.begin(), directory_.end(), std::back_inserter(out()));
   if (entries_ >= kMostInShortField) {
-    const uint64_t record = out_.size();
-    append_fields(out_.append("PK\6\6"), {{8, 44},
-                                          {2, 45},
-                                          {2, 45},
-                                          {8, 0},
-                                          {8, entries_},
-                                          {8, entries_},
-                                          {8, directory_.size()},
-                                          {8, start}});
-    append_fields(out_.append("PK\6\7"), {{4, 0}, {8, record}, {4, 1}});
+    const uint64_t record = offset();
+    append_fields(out().append("PK\6\6"), {{8, 44},
+                                           {2, 45},
+                                           {2, 45},
+                                           {8, 0},
+                                           {8, entries_},
+                                           {8, entries_},
+                                           {8, directory_.size()},
+                                           {8, start}});
+    append_fields(out().append("PK\6\7"), {{4, 0}, {8, record}, {4, 1}});
   }
   const uint64_t count = std::min(entries_, kMostInShortField);
-  append_fields(out_.append("PK\5\6"),
+  append_fields(out().append("PK\5\6"),
                 {{4, 0}, {2, count}, {2, count}, {4, directory_.size()}, {4, start}, {2, comment_.size()}});
-  out_ += comment_;
+  out() += comment_;
 }
 
 }  // namespace branchly

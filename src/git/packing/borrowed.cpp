@@ -45,7 +45,8 @@ std::vector<ObjectId> shared_commits(ObjectStore& store, CommitGraph& lender,
   return shared;
 }
 
-void take_history(ObjectStore& store, CommitGraph& lender, std::span<const ObjectId> wants) {
+void take_history(ObjectStore& store, CommitGraph& lender, std::span<const ObjectId> wants,
+                  FunctionRef<void(const ObjectSet&)> on_taken) {
   PackSelection selection(lender);
   selection.add_range(wants, shared_commits(store, lender, wants));
   PackWriter writer(selection, {});
@@ -61,22 +62,26 @@ void take_history(ObjectStore& store, CommitGraph& lender, std::span<const Objec
   store.set_lender(nullptr);
   ingest_pack(store, source);
   store.set_lender(&lender.store());
+  on_taken(selection.selected());
 }
 
 }  // namespace
 
-void take_borrowed(ObjectStore& store, CommitGraph& lender, const ObjectId& tip) {
+void take_borrowed(ObjectStore& store, CommitGraph& lender, const ObjectId& tip,
+                   FunctionRef<void(const ObjectSet&)> on_taken) {
   std::vector<ObjectId> commits;
   walk_unstored(store, tip, [&](const ObjectId& id, ObjectType type) {
     if (type == ObjectType::commit && !store.is_staged(id)) commits.push_back(id);
     return type == ObjectType::commit && store.is_staged(id);
   });
-  if (!commits.empty()) take_history(store, lender, commits);
+  if (!commits.empty()) take_history(store, lender, commits, on_taken);
+  ObjectSet staged(lender.store());
   walk_unstored(store, tip, [&](const ObjectId& id, ObjectType type) {
-    if (!store.is_staged(id)) store.stage(type, store.read(id, type));
+    if (!store.is_staged(id)) staged.insert(store.stage(type, store.read(id, type)));
     store.limits().push_size.check(store.staged_bytes());
     return true;
   });
+  on_taken(staged);
 }
 
 }  // namespace branchly

@@ -20,16 +20,6 @@ uint64_t size_in(Bytes text) {
   return std::min(number_in(text.substr(0, text.size() - 1)), uint64_t{1} << 32) << (10 * (unit + 1));
 }
 
-std::string percent_decoded(Bytes text) {
-  std::string decoded;
-  for (size_t at = 0; at < text.size(); ++at) {
-    const auto byte = text[at] == '%' ? from_hex(text.substr(at + 1, 2)) : std::nullopt;
-    decoded += byte.value_or(std::string(1, text[at]));
-    if (byte) at += 2;
-  }
-  return decoded;
-}
-
 // The parts of a combined filter each narrow it further.
 void narrow_filter(ObjectFilter& filter, Bytes spec) {
   const Bytes whole = spec;

@@ -4,7 +4,8 @@
 
 #include "base/error.hpp"
 #include "pg/access/repo_record.hpp"
-#include "pg/storage/adapter.hpp"
+#include "pg/storage/lfs.hpp"
+#include "pg/storage/usage.hpp"
 
 namespace branchly::pg {
 namespace {
@@ -21,9 +22,10 @@ void check_quota(Bytes subject, uint64_t size, uint64_t quota) {
       .hint("Free space with branchly_gc, or have the quota raised with branchly_set_quota.");
 }
 
-}  // namespace
+// To count each shared large file once takes a look at all of them.
+enum class LargeFiles : uint8_t { once, for_each_repo };
 
-ScopeUsage measure_scope(View& view, const GrantScope& scope) {
+ScopeUsage measure(View& view, const GrantScope& scope, LargeFiles large_files) {
   std::vector<StorageKey> repos;
   if (scope.repo != StorageKey()) {
     repos.push_back(scope.repo);
@@ -38,8 +40,20 @@ ScopeUsage measure_scope(View& view, const GrantScope& scope) {
     for (const PackInfo& pack : storage.list_packs()) {
       if (counted.insert(pack.key).second) total.usage.add(pack);
     }
+    if (large_files == LargeFiles::for_each_repo) {
+      total.usage.lfs_bytes += lfs_tally(view, repo);
+      continue;
+    }
+    for (const LfsInfo& object : PgLfs(storage).all())
+      total.usage.lfs_bytes += counted.insert(object.key).second ? object.size : 0;
   }
   return total;
+}
+
+}  // namespace
+
+ScopeUsage measure_scope(View& view, const GrantScope& scope) {
+  return measure(view, scope, LargeFiles::once);
 }
 
 std::optional<uint64_t> find_quota(View& view, const GrantScope& scope) {
@@ -58,10 +72,11 @@ void set_quota(const GrantScope& scope, std::optional<uint64_t> bytes) {
   });
 }
 
-void check_quotas(View& view, const GrantScope& repo, uint64_t size) {
-  if (const auto quota = find_quota(view, repo)) check_quota("repository", size, *quota);
-  if (const auto quota = find_quota(view, {repo.tenant}))
-    check_quota("tenant", measure_scope(view, {repo.tenant}).usage.bytes(), *quota);
+void check_quotas(View& view, const GrantScope& repo, uint64_t size, uint64_t more) {
+  if (const auto quota = find_quota(view, repo)) check_quota("repository", size + more, *quota);
+  const auto quota = find_quota(view, {repo.tenant});
+  if (quota && measure(view, {repo.tenant}, LargeFiles::for_each_repo).usage.bytes() + more > *quota)
+    check_quota("tenant", measure_scope(view, {repo.tenant}).usage.bytes() + more, *quota);
 }
 
 }  // namespace branchly::pg

@@ -28,7 +28,7 @@ struct LimitSetting {
 };
 
 // An object must fit in one bytea.
-std::array<LimitSetting, 8> limit_settings = {{
+std::array<LimitSetting, 9> limit_settings = {{
     {&Limits::object_size, "The largest file, tree or commit.", GUC_UNIT_KB, 1000 * 1024},
     {&Limits::commit_files, "The most files that one branchly_commit may write or delete.", 0, INT_MAX},
     {&Limits::push_size, "The largest push, pack or bundle, as sent.", GUC_UNIT_KB, 512 * 1024 * 1024},
@@ -36,6 +36,7 @@ std::array<LimitSetting, 8> limit_settings = {{
     {&Limits::delta_depth, "The longest chain of deltas accepted in a pack.", 0, INT_MAX},
     {&Limits::tree_depth, "The deepest nesting of directories.", 0, INT_MAX},
     {&Limits::tree_paths, "The most files and directories in one commit's tree.", 0, INT_MAX},
+    {&Limits::lfs_size, "The largest file in Git LFS.", GUC_UNIT_KB, INT_MAX},
     {&Limits::repo_size, "The largest repository.", GUC_UNIT_KB, INT_MAX},
 }};
 

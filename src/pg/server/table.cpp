@@ -223,7 +223,7 @@ bool Table::try_remove_unlocked(TupleTableSlot* row, SnapshotData* snapshot) {
   });
 }
 
-void retry_on_clash(FunctionRef<void()> work) {
+void retry_on_clash(FunctionRef<void()> work, FunctionRef<void()> before_retry) {
   // Each round has a winner, unless the index is one of the application's own that the row can never satisfy.
   constexpr int kMostRounds = 1000;
   for (int round = 1;; ++round) {
@@ -235,6 +235,7 @@ void retry_on_clash(FunctionRef<void()> work) {
       if (error.data->sqlerrcode != ERRCODE_UNIQUE_VIOLATION || round == kMostRounds) throw;
       guarded([&] { MemoryContextDelete(error.data->assoc_context); });
     }
+    before_retry();
   }
 }
 

@@ -72,6 +72,7 @@ class Table {
 
 // Runs `work` under a savepoint, and again whenever it meets another transaction's new row in a unique index.
 // So of two calls that add the same row, the second waits, and then finds the first one's.
-void retry_on_clash(FunctionRef<void()> work);
+// `before_retry` runs outside any savepoint.
+void retry_on_clash(FunctionRef<void()> work, FunctionRef<void()> before_retry = [] {});
 
 }  // namespace branchly::pg

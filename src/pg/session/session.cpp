@@ -152,8 +152,8 @@ bool Session::run_hooks(HookEvent event, const RefUpdate& update) {
 
 void Session::publish(const ReflogEntry& entry) { publish_change(view_, record_.settings.key, entry); }
 
-void Session::check_quota(const Usage& usage) {
-  check_quotas(view_, record_.scope(), usage.bytes());
+void Session::check_quota(const Usage& usage, uint64_t more) {
+  check_quotas(view_, record_.scope(), usage.bytes(), more);
   schedule_gc(record_.settings.key, usage);
 }
 

@@ -2,7 +2,7 @@
 
 #include "pg/access/access.hpp"
 #include "pg/server/settings.hpp"
-#include "pg/storage/adapter.hpp"
+#include "pg/storage/lfs.hpp"
 #include "pg/updates/hooks.hpp"
 
 namespace branchly::pg {
@@ -49,10 +49,11 @@ class Session final : public RepoHost {
   bool is_on(Switch which) override;
   ObjectId placeholder() override;
   void forget_placeholder() override;
+  LfsStorage* lfs() override { return &lfs_; }
   std::span<const RefRule> rules() override;
   bool run_hooks(HookEvent event, const RefUpdate& update) override;
   void publish(const ReflogEntry& entry) override;
-  void check_quota(const Usage& usage) override;
+  void check_quota(const Usage& usage, uint64_t more) override;
   std::vector<ObjectId> held_commits() override;
   void review_holds(Instant before) override;
   void begin_maintenance() override;
@@ -67,6 +68,7 @@ class Session final : public RepoHost {
   std::optional<std::vector<Hook>> hooks_;
   Limits limits_ = current_limits();
   PgAdapter adapter_{view_, record_.settings.key};
+  PgLfs lfs_{adapter_, record_.name.tenant};
   Repository repo_{*this, adapter_, backend_cache(), limits_, record_.settings, default_object_format()};
 };
 

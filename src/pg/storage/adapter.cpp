@@ -2,6 +2,7 @@
 #include "pg/storage/adapter.hpp"
 
 #include "pg/observe/operation.hpp"
+#include "pg/storage/lfs.hpp"
 #include "pg/storage/usage.hpp"
 
 extern "C" {
@@ -38,6 +39,7 @@ Usage PgAdapter::usage() {
   Usage usage;
   for (const PackInfo& pack : list_packs()) usage.add(pack);
   add_loose_usage(usage);
+  usage.lfs_bytes = lfs_tally(content(), repo_);
   return usage;
 }
 
@@ -50,10 +52,12 @@ void PgAdapter::add_loose_usage(Usage& usage) {
 void PgAdapter::erase() {
   const observe::Step step(observe::Storage::erase);
   for (const PackInfo& pack : list_packs()) remove_pack(pack.key);
+  PgLfs lfs(*this);
+  lfs.remove(lfs.all());
   for (const char* table :
        {"objects", "refs", "reflog", "tag_log", "lineage", "usage", "rules", "rule_roles"})
     delete_rows(table, view_, {Cell::key(repo_)});
-  for (const char* table : {"options", "holds", "remotes", "remote_refs"}) {
+  for (const char* table : {"options", "holds", "remotes", "remote_refs", "lfs_usage", "file_locks"}) {
     if (Table::exists(table)) delete_rows(table, view_, {Cell::key(repo_)});
   }
   forget_writes(repo_);

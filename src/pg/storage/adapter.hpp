@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/byte_source.hpp"
 #include "pg/server/clock.hpp"
 #include "pg/server/scan.hpp"
 
@@ -55,6 +56,8 @@ class PgAdapter final : public StorageAdapter {
   void list_lineage(Bytes prefix, FunctionRef<void(Bytes, const Lineage&)> visit) override;
 
  private:
+  friend class PgLfs;
+
   // A write builds on whatever had committed by then, which may be more than a statement's view shows. So
   // when that view follows a write to this repository, objects and the refs that were written come from a
   // newer one.
@@ -64,6 +67,9 @@ class PgAdapter final : public StorageAdapter {
   // Two repositories that remove shared packs must lock them in one order, so each locks all of its own
   // first.
   void lock_packs();
+  void lock_pages(const StorageKey& key);
+  // As the entries of a pack. There is a first page even for no content.
+  void write_pages(const StorageKey& key, ByteSource& content);
 
   // Gives `use` the locked row, if the ref exists.
   bool with_locked_ref(Bytes name, FunctionRef<void(Scan&)> use);

@@ -50,6 +50,12 @@ std::optional<StorageKey> try_lock_packs(View& view, std::span<const PackInfo> p
   return busy;
 }
 
+void insert_page(Table& pages, const StorageKey& pack, PackPart part, uint32_t number, Bytes page) {
+  pages.insert({Cell::key(pack), Cell::number(number), Cell::number(static_cast<int32_t>(checksum(page))),
+                Cell::number(part), Cell::raw(page)});
+  observe::count(observe::kBytesWritten, page.size());
+}
+
 [[noreturn]] void fail_page(const StorageKey& pack, PackPart part, uint32_t number, Bytes problem) {
   observe::count(observe::Fault::damaged);
   fail_damaged(concat("page ", std::to_string(number), " of part ", std::to_string(static_cast<int>(part)),
@@ -75,11 +81,22 @@ std::vector<PackInfo> PgAdapter::list_packs() {
 
 void PgAdapter::write_page(const StorageKey& pack, PackPart part, uint32_t number, Bytes page) {
   const observe::Step step(observe::Storage::write_page);
-  Table("pages", Table::Use::write)
-      .insert({Cell::key(pack), Cell::number(number), Cell::number(static_cast<int32_t>(checksum(page))),
-               Cell::number(part), Cell::raw(page)});
-  observe::count(observe::kBytesWritten, page.size());
+  Table pages("pages", Table::Use::write);
+  insert_page(pages, pack, part, number, page);
 }
+
+void PgAdapter::write_pages(const StorageKey& key, ByteSource& content) {
+  const observe::Step step(observe::Storage::write_page);
+  Table pages("pages", Table::Use::write);
+  for (uint64_t offset = 0; offset == 0 || offset < content.size(); offset += kPageSize) {
+    check_interrupts();
+    const Bytes page =
+        offset < content.size() ? content.window(offset, kPageSize).substr(0, kPageSize) : Bytes("");
+    insert_page(pages, key, PackPart::entries, static_cast<uint32_t>(offset / kPageSize), page);
+  }
+}
+
+void PgAdapter::lock_pages(const StorageKey& key) { lock_pack(view_, key, RowLock::exclusive); }
 
 void PgAdapter::add_pack(const PackInfo& pack) {
   const observe::Step step(observe::Storage::add_pack);
@@ -127,13 +144,13 @@ bool PgAdapter::share_packs(PgAdapter& parent) {
 
 void PgAdapter::lock_packs() {
   if (std::exchange(has_locked_packs_, true)) return;
-  for (const PackInfo& pack : list_packs()) lock_pack(view_, pack.key, RowLock::exclusive);
+  for (const PackInfo& pack : list_packs()) lock_pages(pack.key);
 }
 
 void PgAdapter::remove_pack(const StorageKey& pack) {
   const observe::Step step(observe::Storage::remove_pack);
   lock_packs();
-  lock_pack(view_, pack, RowLock::exclusive);
+  lock_pages(pack);
   delete_rows("packs", view_, {Cell::key(repo_), Cell::key(pack)});
   note_write(repo_);
 

@@ -20,7 +20,7 @@ struct Spool {
   StorageKey repo{};
   uint64_t size = 0;
   SubTransactionId last_writer = InvalidSubTransactionId;
-  bool is_stream = false;
+  Fed kind = Fed::pack;
 };
 
 // Never destroyed: as the backend exits, the server closes its files first.
@@ -70,18 +70,21 @@ class SpoolSource final : public ByteSource {
 
 }  // namespace
 
-uint64_t spool_chunk(const StorageKey& repo, Bytes chunk, bool is_stream) {
+uint64_t spool_chunk(const StorageKey& repo, Bytes chunk, Fed kind) {
   if (spool.size > 0 && spool.repo != repo) {
     throw Error(ErrorCode::invalid, "chunks are already being fed to another repository")
         .hint("Finish one push or bundle before the next.");
   }
   // A fast-import stream is not compressed, so the limit on a push would be too tight for it.
-  const Limit limit = is_stream ? current_limits().unpacked_size : current_limits().push_size;
-  if (spool.size + chunk.size() > limit.maximum + kFramingAllowance)
+  const Limits limits = current_limits();
+  const Limit limit = kind == Fed::lfs    ? limits.lfs_size
+                      : kind == Fed::pack ? limits.push_size
+                                          : limits.unpacked_size;
+  if (spool.size + chunk.size() > limit.maximum + (kind == Fed::lfs ? 0 : kFramingAllowance))
     limit.exceeded(spool.size + chunk.size());
   open_spool();
   spool.repo = repo;
-  spool.is_stream = is_stream;
+  spool.kind = kind;
   spool.last_writer = GetCurrentSubTransactionId();
   spool.file->write(spool.size, chunk);
   return spool.size += chunk.size();
@@ -89,7 +92,7 @@ uint64_t spool_chunk(const StorageKey& repo, Bytes chunk, bool is_stream) {
 
 std::unique_ptr<ByteSource> take_spooled(const StorageKey& repo, Bytes last) {
   if (spool.size == 0) return std::make_unique<MemorySource>(last);
-  spool_chunk(repo, last, spool.is_stream);
+  spool_chunk(repo, last, spool.kind);
   return std::make_unique<SpoolSource>(std::exchange(spool, {}));
 }
 

@@ -40,6 +40,18 @@ void record(View& latest, const StorageKey& repo, const LooseTally& tally) {
                 Cell::number(tally.objects), Cell::number(tally.bytes), Cell::time(tally.written_at)});
 }
 
+constexpr int kLfsUsageBytes = 2;
+
+void record_lfs(View& latest, const StorageKey& repo, int64_t bytes) {
+  Table table("lfs_usage", Table::Use::write);
+  for (Scan row(table, latest.snapshot(), {Cell::key(repo)}, {.untracked = true}); row.next();) {
+    if (!row.try_lock(RowLock::update)) continue;
+    row.update({{kLfsUsageBytes, Cell::number(row.int8(kLfsUsageBytes) + bytes)}});
+    return;
+  }
+  table.insert({Cell::key(repo), Cell::number(load_big_endian<8>(random_key().data())), Cell::number(bytes)});
+}
+
 // A trigger on the table may defer its work, which the commit is past doing by now, or write to a repository
 // in turn.
 void record_all() {
@@ -50,6 +62,7 @@ void record_all() {
     View latest(View::Kind::latest);
     for (const auto& [repo, tally] : std::exchange(unrecorded, {})) {
       if (tally.written_at != 0) record(latest, repo, tally);
+      if (tally.lfs_bytes != 0) record_lfs(latest, repo, tally.lfs_bytes);
     }
     guarded(AfterTriggerFireDeferred);
   }
@@ -98,7 +111,13 @@ LooseTally& tally_to_change(const StorageKey& repo) {
 
 void note_write(const StorageKey& repo, int64_t objects, int64_t bytes) {
   LooseTally& tally = tally_to_change(repo);
-  tally = {tally.objects + objects, tally.bytes + bytes, current_instant(), guarded(GetCurrentTransactionId)};
+  tally = {tally.objects + objects, tally.bytes + bytes, current_instant(), guarded(GetCurrentTransactionId),
+           tally.lfs_bytes};
+}
+
+void note_lfs_write(const StorageKey& repo, int64_t bytes) {
+  note_write(repo);
+  tally_to_change(repo).lfs_bytes += bytes;
 }
 
 void note_ref_write(const StorageKey& repo, Bytes name) {
@@ -123,6 +142,15 @@ LooseTally loose_tally(View& view, const StorageKey& repo) {
              std::max(total.written_at, row.time(kUsageWrittenAt))};
   }
   return total;
+}
+
+uint64_t lfs_tally(View& view, const StorageKey& repo) {
+  if (!Table::exists("lfs_usage")) return 0;
+  int64_t total = own_tally(repo).lfs_bytes;
+  Table table("lfs_usage", Table::Use::read);
+  for (Scan row(table, view.snapshot(), {Cell::key(repo)}, {.untracked = true}); row.next();)
+    total += row.int8(kLfsUsageBytes);
+  return std::max<int64_t>(total, 0);
 }
 
 }  // namespace branchly::pg

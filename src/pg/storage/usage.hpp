@@ -1,5 +1,6 @@
-// What each repository keeps in the loose tier, and when it was last written to. A transaction's writes
-// are added up in memory and recorded as it commits, so that many calls cost one row version.
+// What each repository keeps in the loose tier and in large files, and when it was last written to. A
+// transaction's writes are added up in memory and recorded as it commits, so that many calls cost one row
+// version.
 #pragma once
 
 #include <set>
@@ -15,9 +16,12 @@ struct LooseTally {
   // 0 if never.
   Instant written_at = 0;
   TransactionId writer = InvalidTransactionId;
+  // Recorded apart, and so only in a transaction's own tally.
+  int64_t lfs_bytes = 0;
 };
 
 void note_write(const StorageKey& repo, int64_t objects = 0, int64_t bytes = 0);
+void note_lfs_write(const StorageKey& repo, int64_t bytes);
 void note_ref_write(const StorageKey& repo, Bytes name);
 // For a repository that is being deleted.
 void forget_writes(const StorageKey& repo);
@@ -29,5 +33,6 @@ const std::set<std::string, std::less<>>& own_refs(const StorageKey& repo);
 
 // What `view` shows, plus the current transaction's writes.
 LooseTally loose_tally(View& view, const StorageKey& repo);
+uint64_t lfs_tally(View& view, const StorageKey& repo);
 
 }  // namespace branchly::pg

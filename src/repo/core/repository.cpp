@@ -76,7 +76,13 @@ void Repository::change_format(ObjectFormat format) {
 
 void Repository::store(const ObjectId& id) {
   accept_format(format());
-  if (source_ != nullptr) take_borrowed(objects_, source_->graph(), id);
+  if (source_ != nullptr) {
+    LfsPointers pointers;
+    take_borrowed(objects_, source_->graph(), id, [&](const ObjectSet& taken) {
+      if (source_->has_lfs_content()) note_pointers(taken, source_->objects_, pointers);
+    });
+    copy_lfs_content(*source_, pointers);
+  }
   if (objects_.persist(id) || source_ != nullptr) check_size();
 }
 
@@ -92,10 +98,22 @@ ObjectId Repository::store_blob(Bytes content) {
   return id;
 }
 
-void Repository::check_size() {
+LfsStorage& Repository::lfs() {
+  if (LfsStorage* storage = host_.lfs()) return *storage;
+  throw Error(ErrorCode::unsupported, "this repository's storage has no place for large files");
+}
+
+void Repository::copy_lfs_content(Repository& other, const LfsPointers& pointers) {
+  for (const auto& [oid, size] : pointers) {
+    if (const auto object = other.lfs().find(oid))
+      lfs().add(oid, *open_lfs_content(other.storage(), *object));
+  }
+}
+
+void Repository::check_size(uint64_t more) {
   const Usage usage = storage().usage();
-  objects_.limits().repo_size.check(usage.bytes());
-  host_.check_quota(usage);
+  objects_.limits().repo_size.check(usage.bytes() + more);
+  host_.check_quota(usage, more);
 }
 
 void Repository::forget_storage() {

@@ -6,6 +6,7 @@
 
 #include "base/error.hpp"
 #include "git/history/commit_graph.hpp"
+#include "git/lfs/pointers.hpp"
 
 namespace branchly {
 
@@ -69,13 +70,16 @@ class RepoHost {
   virtual ObjectId placeholder() { return {}; }
   virtual void forget_placeholder() {}
 
+  // Null if it has no place for large files.
+  virtual LfsStorage* lfs() { return nullptr; }
+
   virtual std::span<const RefRule> rules() { return {}; }
   // Throws `refused`. False if there is no hook; one that ran may have written to the repository.
   virtual bool run_hooks(HookEvent /*event*/, const RefUpdate& /*update*/) { return false; }
   // For the change feed.
   virtual void publish(const ReflogEntry& /*entry*/) {}
-  // Throws `limit` if the repository may not take up this much.
-  virtual void check_quota(const Usage& /*usage*/) {}
+  // Throws `limit` if the repository may not take up this much, and that many bytes more.
+  virtual void check_quota(const Usage& /*usage*/, uint64_t /*more*/) {}
   // The commits that rows of the application's keep alive. The second forgets those that no row has named
   // since `before`.
   virtual std::vector<ObjectId> held_commits() { return {}; }
@@ -95,6 +99,9 @@ class Repository {
   RepoHost& host() { return host_; }
   StorageAdapter& storage() { return objects_.storage(); }
   ObjectStore& objects() { return objects_; }
+  // Throws `unsupported` if the host has no place for them.
+  LfsStorage& lfs();
+  bool has_lfs_content() { return host_.lfs() != nullptr && !lfs().is_empty(); }
   CommitGraph& graph() { return graph_ ? *graph_ : graph_.emplace(objects_); }
   ObjectFormat format() const { return objects_.format(); }
   const RepoSettings& settings() const { return settings_; }
@@ -130,8 +137,10 @@ class Repository {
   void store(const ObjectId& id);
   // Stores a blob afresh, so that it is not pruned before a commit can use it.
   ObjectId store_blob(Bytes content);
-  // Throws `limit` if the repository has outgrown it.
-  void check_size();
+  // Gives this repository whatever `other` has of that content.
+  void copy_lfs_content(Repository& other, const LfsPointers& pointers);
+  // Throws `limit` if the repository has outgrown it, or would with that many more bytes of large files.
+  void check_size(uint64_t more = 0);
   // Call when packs may have gone. References from graph() do not outlast it.
   void forget_storage();
   // Undoes whatever `work` wrote if it throws. References from graph() do not outlast a failure.

@@ -48,6 +48,7 @@ class Checker {
       });
       return true;
     });
+    if (LfsStorage* lfs = host_.lfs()) check_large_files(*lfs);
   }
 
  private:
@@ -71,6 +72,7 @@ class Checker {
         fail_damaged(concat("it names the missing ", type_name(type), " ", link.hex()));
     };
     check_object(store_.format(), object.type, object.bytes(), check_link, checked_tree);
+    if (object.type == ObjectType::blob) note_if_pointer(object.bytes(), pointers_);
     if (object.type == ObjectType::tree)
       special_files_.note_files(store_.format(), object.bytes(), checked_tree);
     if (const char* problem =
@@ -154,6 +156,20 @@ class Checker {
     });
   }
 
+  void check_large_files(LfsStorage& lfs) {
+    lfs.list({}, [&](const LfsInfo& object) {
+      attempt("lfs", object.oid.hex(), [&] {
+        if (hash_lfs_content(*open_lfs_content(storage_, object)) != object.oid)
+          fail_damaged("its content does not match its hash");
+      });
+      pointers_.erase(object.oid);
+      return true;
+    });
+    for (const auto& [oid, size] : pointers_)
+      report_({"lfs", oid.hex(),
+               concat("a file points at these ", std::to_string(size), " bytes, and they are missing")});
+  }
+
   void check_ref(const Ref& ref) {
     if (const char* problem = ref_name_problem(ref.name))
       fail_damaged(concat("its name is invalid: ", problem));
@@ -174,6 +190,7 @@ class Checker {
   FunctionRef<void(const Problem&)> report_;
   bool is_strict_;
   StrictCheck special_files_;
+  LfsPointers pointers_;
 };
 
 }  // namespace

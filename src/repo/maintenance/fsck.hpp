@@ -5,7 +5,7 @@
 namespace branchly {
 
 struct Problem {
-  // "object", "pack" or "ref".
+  // "object", "pack", "ref" or "lfs".
   Bytes kind;
   // Its id, key or full name.
   Bytes name;

@@ -7,6 +7,7 @@
 #include "git/pack/stored_pack.hpp"
 #include "git/packing/pack_builder.hpp"
 #include "git/packing/writer.hpp"
+#include "repo/lfs/large_files.hpp"
 
 namespace branchly {
 namespace {
@@ -249,6 +250,7 @@ GcReport collect_garbage(Repository& repo, const GcRequest& request) {
     done = Collector(repo, request, report).run();
   }
   repo.forget_storage();
+  if (repo.has_lfs_content()) prune_lfs(repo, request.prune_before);
   return report;
 }
 

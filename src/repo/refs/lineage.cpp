@@ -53,7 +53,7 @@ std::optional<Lineage> lineage_of(Repository& repo, const std::string& ref) {
   return found ? std::optional(std::move(found.mapped())) : std::nullopt;
 }
 
-std::string percent_encoded(Bytes name) {
+std::string lance_file_name(Bytes name) {
   std::string encoded;
   for (const char& c : name) encoded += c == '/' ? "%2F" : c == '%' ? "%25" : Bytes(&c, 1);
   return encoded;
@@ -132,7 +132,7 @@ void for_each_metadata_file(Repository& repo, FunctionRef<void(Bytes, Bytes)> vi
     json.key(name.is_tag() ? "version" : "parent_version").integer(lineage.version);
     if (!name.is_tag()) json.key("create_at").integer(ref.created_at / 1'000'000);
     json.key("manifest_size").integer(lineage.tree_size).end_object();
-    visit(concat(name.is_tag() ? "_refs/tags/" : "_refs/branches/", percent_encoded(name.brief()), ".json"),
+    visit(concat(name.is_tag() ? "_refs/tags/" : "_refs/branches/", lance_file_name(name.brief()), ".json"),
           json.take());
   });
 }

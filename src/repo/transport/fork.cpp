@@ -17,6 +17,12 @@ std::vector<Ref> all_refs(Repository& repo) {
 
 using Lineages = std::map<std::string, Lineage>;
 
+// Only what the fork's own objects point at, so that it gets no content from history that it leaves behind.
+void copy_large_files(Repository& parent, Repository& fork) {
+  fork.objects().forget_packs();
+  if (parent.has_lfs_content()) fork.copy_lfs_content(parent, StoredPointers(fork.objects()).update());
+}
+
 void set_refs(Repository& fork, std::vector<Ref> refs, const Lineages& lineages) {
   fork.check_size();
   // Oldest first, since a rename tells a branch's children by their age.
@@ -74,6 +80,7 @@ void copy_beside_shared_packs(Repository& parent, Repository& fork) {
   for (const ObjectId& id : ids) {
     if (const auto object = parent.storage().read_loose(id)) fork.storage().write_loose({&*object, 1});
   }
+  copy_large_files(parent, fork);
   set_refs(fork, all_refs(parent), read_lineage(parent, ""));
 }
 
@@ -87,6 +94,7 @@ void copy_reachable(Repository& parent, Repository& fork) {
   PackBuilder builder(fork.objects(), fork.storage().new_key());
   for (std::string piece; writer.next(piece); piece.clear()) builder.entries().append(piece);
   builder.finish(writer.indexed_entries(), fork.storage().now());
+  copy_large_files(parent, fork);
   set_refs(fork, all_refs(parent), read_lineage(parent, ""));
 }
 
@@ -110,6 +118,7 @@ void copy_converted(Repository& parent, Repository& fork) {
     if (replaced && converter.new_id(*replaced))
       ref.name = "refs/replace/" + converter.new_id(*replaced).hex();
   }
+  copy_large_files(parent, fork);
   set_refs(fork, std::move(refs), lineages);
   warn_of_losses(fork, converter.losses());
 }

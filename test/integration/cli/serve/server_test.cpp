@@ -32,9 +32,8 @@ TEST(HttpServer, RefusesWhatIsNotGitsSmartProtocol) {
   Gateway& gateway = site.gateway;
   EXPECT_EQ(gateway.get("/healthz").body, "ok\n");
   EXPECT_EQ(gateway.get("/acme/site/info/refs?service=git-upload-pack").status, 200);
-  for (const char* path :
-       {"/", "/acme/site.git/HEAD", "/acme/../site.git/info/refs", "/a%0Ab/c'.git/info/refs",
-        "/acme/missing.git/info/refs?service=git-upload-pack"}) {
+  for (const char* path : {"/acme/site.git/HEAD", "/acme/../site.git/info/refs", "/a%0Ab/c'.git/info/refs",
+                           "/acme/missing.git/info/refs?service=git-upload-pack"}) {
     EXPECT_EQ(gateway.get(path).status, 404) << path;
   }
   EXPECT_EQ(gateway.get("/acme/site.git/info/refs").status, 403);

@@ -193,10 +193,18 @@ TEST_F(Worker, LeavesItsWorkForDropDatabase) {
           "SELECT branchly_commit('t/r', 'Edit', jsonb_object_agg(n, repeat(md5(n::text), 100))) "
           "FROM generate_series(1, 30000) n GROUP BY n % 10");
   await_worker("backend_xid IS NOT NULL");
-  // A stopped process stands in for one with hours of work ahead.
+  // A process that hardly runs stands in for one with hours of work ahead. If it never ran, it could keep one
+  // of the server's internal locks from everybody.
   const int worker = static_cast<int>(
       admin.number("SELECT min(pid) FROM pg_stat_activity WHERE backend_type = 'branchly gc'"));
-  ASSERT_EQ(kill(worker, SIGSTOP), 0);
+  std::promise<void> release;
+  auto brake = std::async(std::launch::async, [worker, released = release.get_future()] {
+    while (released.wait_for(std::chrono::microseconds(100)) != std::future_status::ready &&
+           kill(worker, SIGSTOP) == 0) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(100));
+      kill(worker, SIGCONT);
+    }
+  });
   Connection watcher(cluster.server().conninfo());
   const std::string commits =
       "SELECT pg_xact_status('" +
@@ -207,7 +215,8 @@ TEST_F(Worker, LeavesItsWorkForDropDatabase) {
                "SELECT count(*) FROM pg_locks WHERE locktype = 'object' AND mode = 'AccessExclusiveLock'") >
            0;
   }));
-  kill(worker, SIGCONT);
+  release.set_value();
+  brake.get();
   EXPECT_EQ(dropped.get(), "00000");
   EXPECT_EQ(watcher.value(commits), "aborted");
 }

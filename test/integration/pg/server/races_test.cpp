@@ -24,6 +24,7 @@ struct Races : Catalog, testing::WithParamInterface<bool> {
       SELECT branchly_topic_create('acme/site', 'lower'), branchly_topic_create('acme/site', 'upper', '{main,side}');
       SELECT branchly_commit('acme/site', 'Later', '{"later": "1"}');
       SELECT branchly_note('acme/site', 'side', 'Seen');
+      SELECT branchly_lock_file('acme/site', 's'), branchly_write_lfs('acme/site', 'large');
       SELECT branchly_add_remote('acme/site', 'old', 'git@git.example.com:site');
       UPDATE branchly.remotes SET lease = repeat('1', 32)::uuid, next_at = 'infinity' WHERE name = 'old';
       SELECT branchly_topic_create('acme/site', 'fresh'))");
@@ -73,16 +74,19 @@ struct Races : Catalog, testing::WithParamInterface<bool> {
                                                                        {"content", "'tag new main'"}},
                                                                       {{"name", "'draft'"}},
                                                                       {{"name", "'refs/heads/new'"}}};
-    std::set<std::string> calls = {R"(SELECT branchly_commit('acme/site', 'Edit', '{"new": "1"}'))",
-                                   "SELECT branchly_create_repo('acme/new')",
-                                   "SELECT branchly.claim_syncs()",
-                                   "SELECT branchly.wake_syncs()",
-                                   "SELECT branchly_alter_repo('acme/site', name => 'new')",
-                                   "SELECT branchly_alter_repo('acme/site', fsck_objects => true)",
-                                   "SELECT branchly_gc('acme/site', '0')",
-                                   "SELECT branchly_topic_export('acme/site', 'fresh', 'exported')",
-                                   "SELECT branchly_set_quota('acme2/site', 1000000000)",
-                                   "SELECT branchly_merge_tags('acme/site', 'tagged', 'draft')"};
+    std::set<std::string> calls = {
+        R"(SELECT branchly_commit('acme/site', 'Edit', '{"new": "1"}'))",
+        "SELECT branchly_create_repo('acme/new')",
+        "SELECT branchly_lock_file('acme/site', 'new')",
+        "SELECT branchly_expect_lfs('acme/site', encode(sha256('large'), 'hex'), 5)",
+        "SELECT branchly.claim_syncs()",
+        "SELECT branchly.wake_syncs()",
+        "SELECT branchly_alter_repo('acme/site', name => 'new')",
+        "SELECT branchly_alter_repo('acme/site', fsck_objects => true)",
+        "SELECT branchly_gc('acme/site', '0')",
+        "SELECT branchly_topic_export('acme/site', 'fresh', 'exported')",
+        "SELECT branchly_set_quota('acme2/site', 1000000000)",
+        "SELECT branchly_merge_tags('acme/site', 'tagged', 'draft')"};
     db.exec(
         "SELECT branchly_branch('acme/site', 'tagged', 'draft'), branchly_versioned_tag('acme/site', 'more', "
         "'draft', 'tagged')");
