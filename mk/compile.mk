@@ -41,7 +41,7 @@ FLAGS_plain = -O0 -g1
 build/sanitized/%.o: private OBJECT_FLAGS += $(SANITIZER_EXEMPTIONS)
 
 ENGINE_SOURCES := $(call find_files,src/base src/storage src/git src/repo,*.cpp)
-ENGINE_LIBS := -lcrypto -ldeflate -lyaml -lz
+ENGINE_LIBS := -lcrypto -ldeflate -ldl -lyaml -lz
 
 .PHONY: FORCE
 

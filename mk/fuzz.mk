@@ -1,9 +1,9 @@
 # libFuzzer programs: each entry point in test/fuzz/targets.hpp gives build/fuzz/NAME-fuzzer.
 # `make fuzz [TARGET=packs] [SECONDS=600]` runs them. The unit tests run the same entry points on their seeds.
 
-FUZZ_TARGETS := $(or $(TARGET),objects packs protocol fast_import documents data_files patches hosts)
+FUZZ_TARGETS := $(or $(TARGET),objects packs protocol fast_import documents data_files patches hosts signatures)
 FUZZ_PROGRAMS := $(FUZZ_TARGETS:%=build/fuzz/%-fuzzer)
-FUZZ_SOURCES := $(addprefix test/fuzz/,objects.cpp transfers.cpp documents.cpp data_files.cpp patches.cpp hosts.cpp) \
+FUZZ_SOURCES := $(addprefix test/fuzz/,objects.cpp transfers.cpp documents.cpp data_files.cpp patches.cpp hosts.cpp signatures.cpp) \
   $(addprefix src/cli/gateway/,request.cpp body.cpp byte_range.cpp spool.cpp) src/cli/system/descriptor.cpp $(wildcard src/cli/wire/*.cpp) \
   src/pg/updates/feed_cursor.cpp
 

@@ -43,7 +43,9 @@ CREATE TEMPORARY VIEW topics (place, title, guide, names) AS VALUES
   (23, 'Patch stacks', 'patch-stacks.md', 'topic.*'),
   (24, 'Access', 'security.md', 'grant|revoke|.*_(administrator|policy)'),
   (25, 'Maintenance', 'maintenance.md', 'gc|fsck|set_quota|usage'),
-  (26, 'Metrics', 'observability.md', 'metrics.*');
+  (26, 'Signatures', 'signatures.md', '.*sign.*|verify'),
+  (27, 'Erasure', 'erasure.md', '.*eras.*'),
+  (28, 'Metrics', 'observability.md', 'metrics.*');
 CREATE TEMPORARY VIEW functions AS
 SELECT pg_proc.*, topic.*
 FROM pg_proc, LATERAL (SELECT * FROM topics WHERE proname ~ format('^branchly_(%s)$', names) ORDER BY place LIMIT 1) AS topic;

@@ -23,6 +23,8 @@ NEVER_NULL = {
     "diff": "path status is_binary",
     "diff_file": "path status is_binary",
     "file_locks": "id path owner locked_at is_own",
+    "erase": "kind",
+    "erasures": "id at actor commits blobs",
     "files": "path type mode oid",
     "get_commit": COMMIT_COLUMNS,
     "grep": "path line content",
@@ -37,12 +39,14 @@ NEVER_NULL = {
     "refs": "name oid",
     "remotes": "name url direction refs every_seconds on_diverged allow_force allow_delete next_sync_at diverged stopped",
     "repos": "repo default_branch created_at updated_at size_bytes",
+    "signers": "email key public_key",
     "tags": "name oid target created_at",
+    "verify": "status oid",
 }
 NEVER_NULL_VALUES = """
     advertise archive branch bundle bundle_stream create_repo create_token delete_note fork merge note pack pack_stream
     patch rebase receive_pack resolve tag upload_pack use_token write_blob write_text
-    archive_stream expect_lfs lfs_stream lock_file read_stream write_lfs
+    add_signer sign archive_stream expect_lfs lfs_stream lock_file read_stream write_lfs
 """
 
 # Arguments with no default, for which NULL has a meaning.
@@ -76,6 +80,10 @@ class Function:
     @property
     def has_rows(self) -> bool:
         return any(output.name for output in self.outputs)
+
+    @property
+    def can_be_signed(self) -> bool:
+        return any(field.name == "for_signing" for field in self.inputs)
 
     @property
     def title(self) -> str:

@@ -44,12 +44,30 @@ def method(function: Function, is_async: bool) -> str:
 """
 
 
+def signed_method(function: Function, is_async: bool) -> str:
+    fields = [field for field in function.inputs if field.name != "for_signing"]
+    required = [f"{field.name}: {annotation(field, INPUTS)}" for field in fields if not field.has_default]
+    optional = [f"{field.name}: {annotation(field, INPUTS)} = None" for field in fields if field.has_default]
+    names = [field.name for field in fields]
+    branch = next((name for name in ("branch", "target") if name in names), None)
+    wait, signature = ("await ", "Awaitable[str]") if is_async else ("", "str")
+    return f"""
+    {"async " if is_async else ""}def signed_{function.name}({", ".join(["self", *required, "*", f"sign: Callable[[bytes], {signature}]", *optional])}) -> str:
+        \"""The same, with the armored signature that `sign` gives of the bytes. The database never sees the key.\"""
+        oid = str({wait}self.{function.name}({", ".join(f"{name}={name}" for name in names)}, for_signing=True))
+        payload = {wait}self.signing_payload(repo, oid, branch={branch})
+        return oid if payload is None else {wait}self.sign(repo, oid, {wait}sign(payload), branch={branch}{", force=force" if "force" in names else ""})
+"""
+
+
 def client(functions: list[Function], prefix: str) -> str:
     return (
-        f"{HEADING}from datetime import datetime, timedelta\nfrom typing import Any, cast\n\n"
+        f"{HEADING}from collections.abc import {'Awaitable, ' if prefix else ''}Callable\n"
+        "from datetime import datetime, timedelta\nfrom typing import Any, cast\n\n"
         f"from . import rows\nfrom .caller import {prefix}Caller\nfrom .calls import CALLS\nfrom .shapes import Files, Resolutions\n\n\n"
         f"class {prefix}Branchly({prefix}Caller):\n    \"\"\"Branchly's functions, on the caller's own connection.\"\"\"\n"
         + "".join(method(function, prefix == "Async") for function in functions)
+        + "".join(signed_method(function, prefix == "Async") for function in functions if function.can_be_signed)
     )
 
 

@@ -49,13 +49,23 @@ def method(function: Function) -> str:
 """
 
 
+def signed_method(function: Function) -> str:
+    return f"""
+  /** The same, with a signature from `sign`. The database never sees the key. */
+  signed{function.title}(args: Omit<{function.title}Arguments, 'for_signing'>, sign: Signer): Promise<string> {{
+    return signed(this, () => this.{function.title[0].lower()}{function.title[1:]}({{ ...args, for_signing: true }}), args, sign);
+  }}
+"""
+
+
 def source(functions: list[Function]) -> str:
     return (
         "// Written by `make reference`, from the catalog.\n"
         "import { Caller } from './caller.js';\n"
-        f"import type {{ {', '.join(sorted(SHAPES.values()))} }} from './shapes.js';\n\n"
+        f"import type {{ {', '.join(sorted(SHAPES.values()))} }} from './shapes.js';\n"
+        "import { type Signer, signed } from './signing.js';\n\n"
         + "".join(interfaces(function) for function in functions)
         + "/** Branchly's functions, on the caller's own connection. */\nexport class Branchly extends Caller {"
-        + "".join(method(function) for function in functions)
+        + "".join(method(function) + (signed_method(function) if function.can_be_signed else "") for function in functions)
         + "}\n"
     )

@@ -14,7 +14,7 @@ COMMENT ON FUNCTION branchly_repos IS 'Lists the repositories that the caller ma
 
 CREATE FUNCTION branchly_options(repo text) RETURNS TABLE (name text, value text)
   LANGUAGE c STABLE ROWS 3 AS 'MODULE_PATHNAME';
-COMMENT ON FUNCTION branchly_options IS 'Lists the settings of a repository that branchly_repos has no column for.';
+COMMENT ON FUNCTION branchly_options IS 'Lists the settings of a repository that branchly_repos and branchly_rules have no column for.';
 
 CREATE FUNCTION branchly_alter_repo(
     repo text, name text DEFAULT NULL, description text DEFAULT NULL, default_branch text DEFAULT NULL,

@@ -5,13 +5,13 @@ CREATE FUNCTION branchly_commit(
     json_merge boolean DEFAULT NULL, favor text DEFAULT NULL, resolutions jsonb DEFAULT NULL,
     orphan boolean DEFAULT false,
     merge_by_key boolean DEFAULT NULL, "normalize" boolean DEFAULT NULL,
-    ignore_whitespace text DEFAULT NULL, decode_utf16 boolean DEFAULT false) RETURNS text
+    ignore_whitespace text DEFAULT NULL, decode_utf16 boolean DEFAULT false, for_signing boolean DEFAULT false) RETURNS text
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_commit IS 'Writes and deletes files on a branch, and returns the commit''s id.';
 
 CREATE FUNCTION branchly_restore(
     repo text, path text, rev text, branch text DEFAULT NULL, message text DEFAULT NULL, author text DEFAULT NULL,
-    at timestamptz DEFAULT NULL, expected text DEFAULT NULL, missing_ok boolean DEFAULT false) RETURNS text
+    at timestamptz DEFAULT NULL, expected text DEFAULT NULL, missing_ok boolean DEFAULT false, for_signing boolean DEFAULT false) RETURNS text
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_restore IS 'Commits a file or directory as it was at a revision.';
 

@@ -19,7 +19,7 @@ COMMENT ON FUNCTION branchly_delete_branch IS 'Deletes a branch other than the d
 
 CREATE FUNCTION branchly_tag(
     repo text, name text, rev text DEFAULT 'HEAD', message text DEFAULT NULL, author text DEFAULT NULL,
-    at timestamptz DEFAULT NULL, force boolean DEFAULT false) RETURNS text
+    at timestamptz DEFAULT NULL, force boolean DEFAULT false, for_signing boolean DEFAULT false) RETURNS text
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_tag IS 'Places a tag, annotated when it has a message.';
 

@@ -4,7 +4,7 @@ CREATE FUNCTION branchly_merge(
     resolutions jsonb DEFAULT NULL, json_merge boolean DEFAULT NULL, expected text DEFAULT NULL,
     allow_unrelated boolean DEFAULT false, committer text DEFAULT NULL, source_repo text DEFAULT NULL,
     merge_by_key boolean DEFAULT NULL, "normalize" boolean DEFAULT NULL,
-    ignore_whitespace text DEFAULT NULL, decode_utf16 boolean DEFAULT false) RETURNS text
+    ignore_whitespace text DEFAULT NULL, decode_utf16 boolean DEFAULT false, for_signing boolean DEFAULT false) RETURNS text
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_merge IS 'Merges a revision into a branch, and returns the branch''s new tip.';
 
@@ -37,7 +37,7 @@ CREATE FUNCTION branchly_cherry_pick(
     resolutions jsonb DEFAULT NULL, json_merge boolean DEFAULT NULL, expected text DEFAULT NULL,
     committer text DEFAULT NULL, source_repo text DEFAULT NULL,
     merge_by_key boolean DEFAULT NULL, "normalize" boolean DEFAULT NULL,
-    ignore_whitespace text DEFAULT NULL, decode_utf16 boolean DEFAULT false) RETURNS text
+    ignore_whitespace text DEFAULT NULL, decode_utf16 boolean DEFAULT false, for_signing boolean DEFAULT false) RETURNS text
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_cherry_pick IS 'Repeats one commit''s changes on a branch, keeping its author.';
 
@@ -47,7 +47,7 @@ CREATE FUNCTION branchly_revert(
     resolutions jsonb DEFAULT NULL, json_merge boolean DEFAULT NULL, expected text DEFAULT NULL,
     committer text DEFAULT NULL,
     merge_by_key boolean DEFAULT NULL, "normalize" boolean DEFAULT NULL,
-    ignore_whitespace text DEFAULT NULL, decode_utf16 boolean DEFAULT false) RETURNS text
+    ignore_whitespace text DEFAULT NULL, decode_utf16 boolean DEFAULT false, for_signing boolean DEFAULT false) RETURNS text
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_revert IS 'Undoes one commit''s changes on a branch, in a new commit.';
 

@@ -21,7 +21,8 @@ COMMENT ON TABLE branchly.rule_roles IS 'The roles that a restricted rule admits
 
 CREATE FUNCTION branchly_protect(
     repo text, pattern text, allow_force boolean DEFAULT false, allow_delete boolean DEFAULT false,
-    roles text[] DEFAULT NULL, tokens text[] DEFAULT NULL, paths text[] DEFAULT NULL) RETURNS void
+    roles text[] DEFAULT NULL, tokens text[] DEFAULT NULL, paths text[] DEFAULT NULL,
+    require_signed boolean DEFAULT false) RETURNS void
   LANGUAGE c AS 'MODULE_PATHNAME';
 COMMENT ON FUNCTION branchly_protect IS 'Sets the rule for the refs that match a pattern: by default, no rewriting and no deletion.';
 

@@ -9,11 +9,11 @@ BEGIN
     SELECT pg_proc.oid::regprocedure AS signature, cost, proretset AND prorettype <> 'bytea'::regtype AS gives_rows
     FROM (VALUES
         (2000, '{read,read_text,read_json,object,resolve,get_commit,merge_base,ahead_behind,options}'::text[]),
-        (2000, '{rules,hooks,remotes,tokens,usage,push_options,topic_resolve,file_locks}'),
+        (2000, '{rules,hooks,remotes,tokens,usage,push_options,topic_resolve,file_locks,signers,erasures,signing_payload}'),
         (10000, '{notes,ref_metadata,versioned_tags,tags_text,tag_history,compare_tags,topics,changes}'),
         (100000, '{topic_diff,topic_patch,read_stream,lfs_stream}'),
         (1000000, '{pack,pack_stream,bundle,bundle_stream,fsck,archive_stream,lfs_pointers}'),
-        (10000, '{refs,branches,tags,reflog,diff_file,json_diff,lfs_objects}'),
+        (10000, '{refs,branches,tags,reflog,diff_file,json_diff,lfs_objects,verify}'),
         (100000, '{log,files,changed_files,diff,patch,last_commits,conflicts,preview,repos}'),
         (1000000, '{grep,blame,archive}')
       ) AS costs (cost, names)

@@ -7,8 +7,10 @@ DELETE FROM branchly.changes WHERE transaction > pg_current_xact_id()::text::big
 
 \ir ../extension/22_options.sql
 \ir ../extension/34_lfs_tables.sql
+\ir ../extension/46_signer_tables.sql
 \ir ../extension/76_remote_tables.sql
 \ir ../extension/82_holds.sql
+\ir ../extension/83_erasure_tables.sql
 \ir ../extension/89_former_repos.sql
 \ir ../extension/90_old_signatures.sql
 \ir ../extension/92_copied_rows.sql

@@ -53,7 +53,8 @@ BRANCHLY_FUNCTION(branchly_delete_branch, call) {
 
 BRANCHLY_FUNCTION(branchly_tag, call) {
   Repository& repo = call.open_repo(Access::write);
-  TagRequest request{RefName::tag(call.name("name")), call.revision("rev"), std::nullopt, call.flag("force")};
+  TagRequest request{RefName::tag(call.name("name")), call.revision("rev"), std::nullopt, call.flag("force"),
+                     call.flag("for_signing")};
   if (call.has("message")) request.annotation = {call.text("message"), call.authorship().author};
   return Cell::id(create_tag(repo, request));
 }

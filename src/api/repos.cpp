@@ -3,8 +3,10 @@
 #include "base/error.hpp"
 #include "pg/access/deleted_repos.hpp"
 #include "pg/access/repo_options.hpp"
+#include "pg/access/rules.hpp"
 #include "pg/server/settings.hpp"
 #include "pg/storage/usage.hpp"
+#include "pg/updates/erasures.hpp"
 #include "pg/updates/feed.hpp"
 #include "repo/refs/ref_pages.hpp"
 #include "repo/transport/fork.hpp"
@@ -108,6 +110,9 @@ BRANCHLY_FUNCTION(branchly_fork, call) {
     copy_reachable(parent.repo(), fork.repo());
   }
 
+  // Another tenant is not told who erased what.
+  if (record.name.tenant == parent.record().name.tenant)
+    pg::copy_erasures(parent.view(), parent.record().settings.key, record.settings.key);
   for (const Switch which : kSwitches) {
     if (parent.is_on(which)) set_switch(record.settings.key, which, true);
   }
@@ -141,6 +146,9 @@ BRANCHLY_FUNCTION(branchly_options, call) {
   Rows& rows = call.rows();
   for (const Switch which : kSwitches)
     rows.add({Cell::raw(switch_name(which)), Cell::raw(repo.is_on(which) ? "true" : "false")});
+  for (const pg::StoredRule& stored : pg::list_rules(call.session().view(), repo.settings().key)) {
+    if (stored.rule.requires_signed) rows.add({Cell::raw("require_signed"), Cell::name(stored.rule.pattern)});
+  }
   return {};
 }
 

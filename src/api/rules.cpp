@@ -42,6 +42,7 @@ pg::Hook hook_from(Call& call, bool must_exist) {
 BRANCHLY_FUNCTION(branchly_protect, call) {
   const StorageKey repo = call.open_repo(Access::admin).settings().key;
   RefRule rule{full_ref_pattern(call.name("pattern")), call.flag("allow_force"), call.flag("allow_delete")};
+  rule.requires_signed = call.flag("require_signed");
   const bool names_callers = call.has("roles") || call.has("tokens");
   pg::StoredRule stored{std::move(rule), names_callers};
   std::set<Oid> roles;

@@ -1,5 +1,7 @@
 // The TypeScript client on each driver. test/scripted/drivers compiles and runs it.
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { it } from 'node:test';
 import { Branchly, BranchlyError, ConflictError, type Connection, NotFoundError, fromDrizzle } from 'branchly';
 import { sql } from 'drizzle-orm';
@@ -78,3 +80,18 @@ for (const [driver, transaction] of Object.entries(transactions)) {
     });
   });
 }
+
+it('signs in one call', () => transactions.pg(async (connection) => {
+  const branchly = new Branchly(connection);
+  execFileSync('ssh-keygen', ['-q', '-t', 'ed25519', '-N', '', '-f', 'signing-key']);
+  const sign = (input: Uint8Array) => execFileSync('ssh-keygen', ['-q', '-Y', 'sign', '-n', 'git', '-f', 'signing-key'], { input }).toString();
+  const by = { repo: await branchly.createRepo({ repo: 'node/signed' }), author: 'A <a@example.com>' };
+  await branchly.addSigner({ scope: by.repo, email: 'a@example.com', public_key: readFileSync('signing-key.pub', 'utf8') });
+  await branchly.branch({ repo: by.repo, name: 'side' });
+  const side = await branchly.signedCommit({ ...by, message: 'Add', files: { a: 'b' }, branch: 'side' }, sign);
+  const merge = await branchly.signedMerge({ ...by, source: 'side', ff: 'never' }, sign);
+  assert.equal(await branchly.signedMerge({ ...by, source: 'main', target: 'side' }, sign), merge);
+  for (const rev of [side, merge, await branchly.signedTag({ ...by, name: 'v1', message: 'Release' }, sign)]) {
+    assert.equal((await branchly.verify({ repo: by.repo, rev })).status, 'good');
+  }
+}));

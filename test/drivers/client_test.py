@@ -2,6 +2,8 @@
 
 import asyncio
 import inspect
+import subprocess
+import tempfile
 import unittest
 from contextlib import closing
 from datetime import datetime, timedelta, timezone
@@ -71,6 +73,21 @@ class Client(unittest.TestCase):
         branchly.commit(repo, "Resolved", resolutions={"j": conflict["theirs"]}, **edit)
         self.assertEqual(branchly.read_text(repo, "j"), "mine\n")
 
+    def test_signing_takes_one_call(self):
+        with tempfile.TemporaryDirectory() as folder, closing(psycopg.connect(autocommit=True)) as connection:
+            subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", f"{folder}/key"], check=True)
+            sign = lambda payload: subprocess.check_output(["ssh-keygen", "-q", "-Y", "sign", "-n", "git", "-f", f"{folder}/key"], input=payload).decode()
+            branchly, by = Branchly(connection), {"author": "A <a@example.com>", "sign": sign}
+            repo = branchly.create_repo("python/signed")
+            with open(f"{folder}/key.pub") as key:
+                branchly.add_signer(repo, "a@example.com", key.read())
+            branchly.branch(repo, "side")
+            side = branchly.signed_commit(repo, "Add", files={"a": "b"}, branch="side", **by)
+            merge = branchly.signed_merge(repo, "side", ff="never", **by)
+            self.assertEqual(branchly.signed_merge(repo, "main", target="side", **by), merge)
+            for oid in side, merge, branchly.signed_tag(repo, "v1", message="Release", **by):
+                self.assertEqual(branchly.verify(repo, rev=oid).status, "good")
+
     def test_async(self):
         async def run():
             async with await psycopg.AsyncConnection.connect() as connection:
@@ -84,7 +101,7 @@ class Client(unittest.TestCase):
     def test_every_method_reaches_its_function(self):
         samples = {str: "true", str | None: None, bytes: b"", str | bytes: "x", int: 1, bool: False, list[str]: []}
         with closing(psycopg.connect()) as connection:
-            methods = [each for name, each in inspect.getmembers(Branchly(connection)) if not name.startswith("_")]
+            methods = [each for name, each in inspect.getmembers(Branchly(connection)) if not name.startswith(("_", "signed_"))]
             self.assertGreater(len(methods), 90)
             for method in methods:
                 required = [each for each in inspect.signature(method).parameters.values() if each.default is each.empty]

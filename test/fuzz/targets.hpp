@@ -18,6 +18,7 @@ bool documents(Bytes input);
 bool data_files(Bytes input);
 bool patches(Bytes input);
 bool hosts(Bytes input);
+bool signatures(Bytes input);
 
 // Whether a revision names something in the history that the other targets start from.
 bool resolves(ObjectFormat format, Bytes revision);

@@ -29,6 +29,10 @@ BEGIN
 END $$;
 SELECT branchly_commit('acme/sha256', 'Add a large file', jsonb_build_object(
   'large.bin', branchly_write_lfs('acme/sha256', repeat('large', 5000)::bytea))), branchly_lock_file('acme/sha256', 'large.bin');
+SELECT branchly_commit('acme/sha1', 'Add a secret', '{"secret": "hunter2 hunter2"}');
+SELECT count(*) FROM branchly_erase('acme/sha1', '{secret}', reason => 'Leaked');
+SELECT branchly_add_signer('acme', 'a@example.com', 'ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAB');
+SELECT branchly_protect('acme/sha1', 'signed/*', require_signed => true);
 SELECT branchly_gc(repo) FROM branchly_repos();
 SELECT branchly_fork('acme/sha256', 'acme/fork');
 SELECT branchly_create_repo('globex/site');
@@ -61,7 +65,8 @@ SELECT format('SELECT repo AS asked_of, answer.* FROM branchly_repos(), %s WITH 
   'branchly_versioned_tags(repo)', 'branchly_tag_history(repo, ''v1'')', 'branchly_ref_metadata(repo)',
   'branchly_log(repo)', 'branchly_files(repo, recursive => true, with_content => true)',
   'branchly_diff(repo, ''main~'', ''main'')', 'branchly_blame(repo, ''loose.txt'')', 'branchly_rules(repo)',
-  'branchly_remotes(repo)', 'branchly_lfs_objects(repo)', 'branchly_file_locks(repo)',
+  'branchly_remotes(repo)', 'branchly_lfs_objects(repo)', 'branchly_file_locks(repo)', 'branchly_erasures(repo)',
+  'branchly_options(repo)', 'branchly_signers(''acme'')',
   'branchly_read(repo, ''large.bin'', missing_ok => true, lfs => true)']) AS call;
 INSERT INTO questions VALUES
   ('SELECT repo, description, default_branch, object_format, created_at, json_merge FROM branchly_repos()'),

@@ -1,4 +1,5 @@
 # Written by `make reference`, from the catalog.
+from collections.abc import Awaitable, Callable
 from datetime import datetime, timedelta
 from typing import Any, cast
 
@@ -22,6 +23,10 @@ class AsyncBranchly(AsyncCaller):
     async def add_remote(self, repo: str, name: str, url: str, *, direction: str | None = None, refs: list[str] | None = None, every: timedelta | str | None = None, on_diverged: str | None = None, allow_force: bool | None = None, allow_delete: bool | None = None, replace: bool | None = None) -> None:
         """Has branchly sync keep the repository in step with one on a Git host."""
         await self._one(CALLS["add_remote"], None, [repo, name, url, direction, refs, every, on_diverged, allow_force, allow_delete, replace])
+
+    async def add_signer(self, scope: str, email: str, public_key: str, *, valid_from: datetime | None = None, valid_until: datetime | None = None) -> str:
+        """Lists an SSH or OpenPGP public key for an email, and returns its fingerprint."""
+        return cast('str', await self._one(CALLS["add_signer"], None, [scope, email, public_key, valid_from, valid_until]))
 
     async def advertise(self, repo: str, service: str, *, protocol: str | None = None) -> bytes:
         """Answers GET info/refs. The protocol is the value of the Git-Protocol header."""
@@ -75,13 +80,13 @@ class AsyncBranchly(AsyncCaller):
         """Lists the ref updates after a cursor, in every repository that the caller may read."""
         return cast('list[rows.ChangesRow]', await self._all(CALLS["changes"], rows.ChangesRow, [after, max_count]))
 
-    async def cherry_pick(self, repo: str, rev: str, *, branch: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, mainline: int | None = None, favor: str | None = None, resolutions: Resolutions | None = None, json_merge: bool | None = None, expected: str | None = None, committer: str | None = None, source_repo: str | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> str | None:
+    async def cherry_pick(self, repo: str, rev: str, *, branch: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, mainline: int | None = None, favor: str | None = None, resolutions: Resolutions | None = None, json_merge: bool | None = None, expected: str | None = None, committer: str | None = None, source_repo: str | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None, for_signing: bool | None = None) -> str | None:
         """Repeats one commit's changes on a branch, keeping its author."""
-        return cast('str | None', await self._one(CALLS["cherry_pick"], None, [repo, rev, branch, message, author, at, mainline, favor, resolutions, json_merge, expected, committer, source_repo, merge_by_key, normalize, ignore_whitespace, decode_utf16]))
+        return cast('str | None', await self._one(CALLS["cherry_pick"], None, [repo, rev, branch, message, author, at, mainline, favor, resolutions, json_merge, expected, committer, source_repo, merge_by_key, normalize, ignore_whitespace, decode_utf16, for_signing]))
 
-    async def commit(self, repo: str, message: str, *, files: Files | None = None, delete: list[str] | None = None, branch: str | None = None, author: str | None = None, at: datetime | None = None, expected: str | None = None, base: str | None = None, tags: list[str] | None = None, allow_empty: bool | None = None, committer: str | None = None, json_merge: bool | None = None, favor: str | None = None, resolutions: Resolutions | None = None, orphan: bool | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> str | None:
+    async def commit(self, repo: str, message: str, *, files: Files | None = None, delete: list[str] | None = None, branch: str | None = None, author: str | None = None, at: datetime | None = None, expected: str | None = None, base: str | None = None, tags: list[str] | None = None, allow_empty: bool | None = None, committer: str | None = None, json_merge: bool | None = None, favor: str | None = None, resolutions: Resolutions | None = None, orphan: bool | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None, for_signing: bool | None = None) -> str | None:
         """Writes and deletes files on a branch, and returns the commit's id."""
-        return cast('str | None', await self._one(CALLS["commit"], None, [repo, message, files, delete, branch, author, at, expected, base, tags, allow_empty, committer, json_merge, favor, resolutions, orphan, merge_by_key, normalize, ignore_whitespace, decode_utf16]))
+        return cast('str | None', await self._one(CALLS["commit"], None, [repo, message, files, delete, branch, author, at, expected, base, tags, allow_empty, committer, json_merge, favor, resolutions, orphan, merge_by_key, normalize, ignore_whitespace, decode_utf16, for_signing]))
 
     async def compare_tags(self, repo: str, base: str, head: str) -> list[rows.CompareTagsRow]:
         """Lists the versioned tags in which two commits differ."""
@@ -134,6 +139,14 @@ class AsyncBranchly(AsyncCaller):
     async def drop_policy(self, name: str) -> None:
         """Removes a policy."""
         await self._one(CALLS["drop_policy"], None, [name])
+
+    async def erase(self, repo: str, *, paths: list[str] | None = None, blobs: list[str] | None = None, texts: list[str] | None = None, replacement: str | None = None, dry_run: bool | None = None, bypass_rules: bool | None = None, move_holds: bool | None = None, reason: str | None = None) -> list[rows.EraseRow]:
+        """Rewrites all history without some paths, blobs or text, prunes the old, and lists what changed."""
+        return cast('list[rows.EraseRow]', await self._all(CALLS["erase"], rows.EraseRow, [repo, paths, blobs, texts, replacement, dry_run, bypass_rules, move_holds, reason]))
+
+    async def erasures(self, repo: str) -> list[rows.ErasuresRow]:
+        """Lists a repository's erasures, oldest first."""
+        return cast('list[rows.ErasuresRow]', await self._all(CALLS["erasures"], rows.ErasuresRow, [repo]))
 
     async def expect_lfs(self, repo: str, oid: str, size: int) -> bool:
         """Says whether a large file must still be sent, and refuses one that there is no room for."""
@@ -203,6 +216,10 @@ class AsyncBranchly(AsyncCaller):
         """Reads a large file by its hash, in chunks."""
         return cast('list[bytes]', await self._all(CALLS["lfs_stream"], None, [repo, oid, start, length]))
 
+    async def lift_erasure(self, repo: str, id: str) -> None:
+        """Lets what an erasure took out be stored again. Its record stays."""
+        await self._one(CALLS["lift_erasure"], None, [repo, id])
+
     async def lock_file(self, repo: str, path: str) -> str:
         """Tells others that the caller is at work on a file, and returns the lock's id."""
         return cast('str', await self._one(CALLS["lock_file"], None, [repo, path]))
@@ -211,9 +228,9 @@ class AsyncBranchly(AsyncCaller):
         """Lists commits, in the order of git log. Pass a row's cursor as after for the next page."""
         return cast('list[rows.LogRow]', await self._all(CALLS["log"], rows.LogRow, [repo, rev, path, max_count, since, until, first_parent, follow, after, paths, author, grep, ignore_case, fixed_strings, all_refs, source_repo, mailmap]))
 
-    async def merge(self, repo: str, source: str, *, target: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, ff: str | None = None, squash: bool | None = None, favor: str | None = None, resolutions: Resolutions | None = None, json_merge: bool | None = None, expected: str | None = None, allow_unrelated: bool | None = None, committer: str | None = None, source_repo: str | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> str:
+    async def merge(self, repo: str, source: str, *, target: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, ff: str | None = None, squash: bool | None = None, favor: str | None = None, resolutions: Resolutions | None = None, json_merge: bool | None = None, expected: str | None = None, allow_unrelated: bool | None = None, committer: str | None = None, source_repo: str | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None, for_signing: bool | None = None) -> str:
         """Merges a revision into a branch, and returns the branch's new tip."""
-        return cast('str', await self._one(CALLS["merge"], None, [repo, source, target, message, author, at, ff, squash, favor, resolutions, json_merge, expected, allow_unrelated, committer, source_repo, merge_by_key, normalize, ignore_whitespace, decode_utf16]))
+        return cast('str', await self._one(CALLS["merge"], None, [repo, source, target, message, author, at, ff, squash, favor, resolutions, json_merge, expected, allow_unrelated, committer, source_repo, merge_by_key, normalize, ignore_whitespace, decode_utf16, for_signing]))
 
     async def merge_base(self, repo: str, a: str, b: str, *, source_repo: str | None = None) -> str | None:
         """Gives the best common ancestor of two commits, or NULL if they have none."""
@@ -244,7 +261,7 @@ class AsyncBranchly(AsyncCaller):
         return cast('rows.ObjectRow', await self._one(CALLS["object"], rows.ObjectRow, [repo, oid]))
 
     async def options(self, repo: str) -> list[rows.OptionsRow]:
-        """Lists the settings of a repository that branchly_repos has no column for."""
+        """Lists the settings of a repository that branchly_repos and branchly_rules have no column for."""
         return cast('list[rows.OptionsRow]', await self._all(CALLS["options"], rows.OptionsRow, [repo]))
 
     async def pack(self, repo: str, *, want: list[str] | None = None, have: list[str] | None = None) -> bytes:
@@ -263,9 +280,9 @@ class AsyncBranchly(AsyncCaller):
         """Shows whether a merge, an edit or a patch would be clean, and each conflict in a form that can be sent back."""
         return cast('rows.PreviewRow', await self._one(CALLS["preview"], rows.PreviewRow, [repo, source, target, files, delete, patch, patch_bytes, base, conflict_style, encoding, json_merge, operation, mainline, allow_unrelated, source_repo, recount, strip, merge_by_key, normalize, ignore_whitespace, decode_utf16]))
 
-    async def protect(self, repo: str, pattern: str, *, allow_force: bool | None = None, allow_delete: bool | None = None, roles: list[str] | None = None, tokens: list[str] | None = None, paths: list[str] | None = None) -> None:
+    async def protect(self, repo: str, pattern: str, *, allow_force: bool | None = None, allow_delete: bool | None = None, roles: list[str] | None = None, tokens: list[str] | None = None, paths: list[str] | None = None, require_signed: bool | None = None) -> None:
         """Sets the rule for the refs that match a pattern: by default, no rewriting and no deletion."""
-        await self._one(CALLS["protect"], None, [repo, pattern, allow_force, allow_delete, roles, tokens, paths])
+        await self._one(CALLS["protect"], None, [repo, pattern, allow_force, allow_delete, roles, tokens, paths, require_signed])
 
     async def push_options(self) -> list[str] | None:
         """Within a hook, gives the options of git push -o."""
@@ -323,6 +340,10 @@ class AsyncBranchly(AsyncCaller):
         """Removes a remote. Both repositories keep their branches and tags."""
         await self._one(CALLS["remove_remote"], None, [repo, name])
 
+    async def remove_signer(self, scope: str, key: str) -> None:
+        """Takes a key off the list, with its revocation."""
+        await self._one(CALLS["remove_signer"], None, [scope, key])
+
     async def rename_branch(self, repo: str, name: str, new_name: str) -> None:
         """Renames a branch."""
         await self._one(CALLS["rename_branch"], None, [repo, name, new_name])
@@ -335,17 +356,21 @@ class AsyncBranchly(AsyncCaller):
         """Gives the id that a revision stands for."""
         return cast('str', await self._one(CALLS["resolve"], None, [repo, rev]))
 
-    async def restore(self, repo: str, path: str, rev: str, *, branch: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, expected: str | None = None, missing_ok: bool | None = None) -> str | None:
+    async def restore(self, repo: str, path: str, rev: str, *, branch: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, expected: str | None = None, missing_ok: bool | None = None, for_signing: bool | None = None) -> str | None:
         """Commits a file or directory as it was at a revision."""
-        return cast('str | None', await self._one(CALLS["restore"], None, [repo, path, rev, branch, message, author, at, expected, missing_ok]))
+        return cast('str | None', await self._one(CALLS["restore"], None, [repo, path, rev, branch, message, author, at, expected, missing_ok, for_signing]))
 
-    async def revert(self, repo: str, rev: str, *, branch: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, mainline: int | None = None, favor: str | None = None, resolutions: Resolutions | None = None, json_merge: bool | None = None, expected: str | None = None, committer: str | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> str | None:
+    async def revert(self, repo: str, rev: str, *, branch: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, mainline: int | None = None, favor: str | None = None, resolutions: Resolutions | None = None, json_merge: bool | None = None, expected: str | None = None, committer: str | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None, for_signing: bool | None = None) -> str | None:
         """Undoes one commit's changes on a branch, in a new commit."""
-        return cast('str | None', await self._one(CALLS["revert"], None, [repo, rev, branch, message, author, at, mainline, favor, resolutions, json_merge, expected, committer, merge_by_key, normalize, ignore_whitespace, decode_utf16]))
+        return cast('str | None', await self._one(CALLS["revert"], None, [repo, rev, branch, message, author, at, mainline, favor, resolutions, json_merge, expected, committer, merge_by_key, normalize, ignore_whitespace, decode_utf16, for_signing]))
 
     async def revoke(self, role: str, tenant: str, *, name: str | None = None) -> None:
         """Takes back what branchly_grant gave."""
         await self._one(CALLS["revoke"], None, [role, tenant, name])
+
+    async def revoke_signer(self, scope: str, key: str) -> None:
+        """Stops trusting all that a key has signed or will sign, whatever its date."""
+        await self._one(CALLS["revoke_signer"], None, [scope, key])
 
     async def revoke_token(self, id: str) -> None:
         """Deletes a token."""
@@ -363,13 +388,25 @@ class AsyncBranchly(AsyncCaller):
         """Sets versioned tags from lines of "tag NAME ID", in one commit."""
         return cast('str | None', await self._one(CALLS["set_tags_text"], None, [repo, content, branch, force, replace, message, author, at, expected]))
 
+    async def sign(self, repo: str, oid: str, signature: str, *, branch: str | None = None, force: bool | None = None) -> str:
+        """Adds its signature to what for_signing made, moves the branch or places the tag, and returns the new id."""
+        return cast('str', await self._one(CALLS["sign"], None, [repo, oid, signature, branch, force]))
+
+    async def signers(self, scope: str) -> list[rows.SignersRow]:
+        """Lists the signers of a tenant, or those that a repository has beside them."""
+        return cast('list[rows.SignersRow]', await self._all(CALLS["signers"], rows.SignersRow, [scope]))
+
+    async def signing_payload(self, repo: str, oid: str, *, branch: str | None = None) -> bytes | None:
+        """Gives the bytes to sign for what for_signing made, or NULL if the branch has that commit already."""
+        return cast('bytes | None', await self._one(CALLS["signing_payload"], None, [repo, oid, branch]))
+
     async def sync_remote(self, repo: str, *, name: str | None = None) -> None:
         """Asks for a remote, or all of a repository's, to be synced as soon as this transaction commits."""
         await self._one(CALLS["sync_remote"], None, [repo, name])
 
-    async def tag(self, repo: str, name: str, *, rev: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, force: bool | None = None) -> str:
+    async def tag(self, repo: str, name: str, *, rev: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, force: bool | None = None, for_signing: bool | None = None) -> str:
         """Places a tag, annotated when it has a message."""
-        return cast('str', await self._one(CALLS["tag"], None, [repo, name, rev, message, author, at, force]))
+        return cast('str', await self._one(CALLS["tag"], None, [repo, name, rev, message, author, at, force, for_signing]))
 
     async def tag_history(self, repo: str, name: str, *, rev: str | None = None) -> list[rows.TagHistoryRow]:
         """Shows who placed, moved or deleted a plain or versioned tag, newest first."""
@@ -459,6 +496,10 @@ class AsyncBranchly(AsyncCaller):
         """Acts with a token's rights alone until the transaction ends. False if it is not valid."""
         return cast('bool', await self._one(CALLS["use_token"], None, [token]))
 
+    async def verify(self, repo: str, *, rev: str | None = None) -> rows.VerifyRow:
+        """Checks the signature of a commit or an annotated tag against the signers."""
+        return cast('rows.VerifyRow', await self._one(CALLS["verify"], rows.VerifyRow, [repo, rev]))
+
     async def versioned_tag(self, repo: str, name: str, *, rev: str | None = None, branch: str | None = None, force: bool | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, expected: str | None = None) -> str | None:
         """Tags a commit in a branch's history, by a new commit on that branch."""
         return cast('str | None', await self._one(CALLS["versioned_tag"], None, [repo, name, rev, branch, force, message, author, at, expected]))
@@ -478,3 +519,39 @@ class AsyncBranchly(AsyncCaller):
     async def write_text(self, repo: str, content: str, *, encoding: str | None = None) -> str:
         """Stores text for a later commit to use, and returns its id."""
         return cast('str', await self._one(CALLS["write_text"], None, [repo, content, encoding]))
+
+    async def signed_cherry_pick(self, repo: str, rev: str, *, sign: Callable[[bytes], Awaitable[str]], branch: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, mainline: int | None = None, favor: str | None = None, resolutions: Resolutions | None = None, json_merge: bool | None = None, expected: str | None = None, committer: str | None = None, source_repo: str | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> str:
+        """The same, with the armored signature that `sign` gives of the bytes. The database never sees the key."""
+        oid = str(await self.cherry_pick(repo=repo, rev=rev, branch=branch, message=message, author=author, at=at, mainline=mainline, favor=favor, resolutions=resolutions, json_merge=json_merge, expected=expected, committer=committer, source_repo=source_repo, merge_by_key=merge_by_key, normalize=normalize, ignore_whitespace=ignore_whitespace, decode_utf16=decode_utf16, for_signing=True))
+        payload = await self.signing_payload(repo, oid, branch=branch)
+        return oid if payload is None else await self.sign(repo, oid, await sign(payload), branch=branch)
+
+    async def signed_commit(self, repo: str, message: str, *, sign: Callable[[bytes], Awaitable[str]], files: Files | None = None, delete: list[str] | None = None, branch: str | None = None, author: str | None = None, at: datetime | None = None, expected: str | None = None, base: str | None = None, tags: list[str] | None = None, allow_empty: bool | None = None, committer: str | None = None, json_merge: bool | None = None, favor: str | None = None, resolutions: Resolutions | None = None, orphan: bool | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> str:
+        """The same, with the armored signature that `sign` gives of the bytes. The database never sees the key."""
+        oid = str(await self.commit(repo=repo, message=message, files=files, delete=delete, branch=branch, author=author, at=at, expected=expected, base=base, tags=tags, allow_empty=allow_empty, committer=committer, json_merge=json_merge, favor=favor, resolutions=resolutions, orphan=orphan, merge_by_key=merge_by_key, normalize=normalize, ignore_whitespace=ignore_whitespace, decode_utf16=decode_utf16, for_signing=True))
+        payload = await self.signing_payload(repo, oid, branch=branch)
+        return oid if payload is None else await self.sign(repo, oid, await sign(payload), branch=branch)
+
+    async def signed_merge(self, repo: str, source: str, *, sign: Callable[[bytes], Awaitable[str]], target: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, ff: str | None = None, squash: bool | None = None, favor: str | None = None, resolutions: Resolutions | None = None, json_merge: bool | None = None, expected: str | None = None, allow_unrelated: bool | None = None, committer: str | None = None, source_repo: str | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> str:
+        """The same, with the armored signature that `sign` gives of the bytes. The database never sees the key."""
+        oid = str(await self.merge(repo=repo, source=source, target=target, message=message, author=author, at=at, ff=ff, squash=squash, favor=favor, resolutions=resolutions, json_merge=json_merge, expected=expected, allow_unrelated=allow_unrelated, committer=committer, source_repo=source_repo, merge_by_key=merge_by_key, normalize=normalize, ignore_whitespace=ignore_whitespace, decode_utf16=decode_utf16, for_signing=True))
+        payload = await self.signing_payload(repo, oid, branch=target)
+        return oid if payload is None else await self.sign(repo, oid, await sign(payload), branch=target)
+
+    async def signed_restore(self, repo: str, path: str, rev: str, *, sign: Callable[[bytes], Awaitable[str]], branch: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, expected: str | None = None, missing_ok: bool | None = None) -> str:
+        """The same, with the armored signature that `sign` gives of the bytes. The database never sees the key."""
+        oid = str(await self.restore(repo=repo, path=path, rev=rev, branch=branch, message=message, author=author, at=at, expected=expected, missing_ok=missing_ok, for_signing=True))
+        payload = await self.signing_payload(repo, oid, branch=branch)
+        return oid if payload is None else await self.sign(repo, oid, await sign(payload), branch=branch)
+
+    async def signed_revert(self, repo: str, rev: str, *, sign: Callable[[bytes], Awaitable[str]], branch: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, mainline: int | None = None, favor: str | None = None, resolutions: Resolutions | None = None, json_merge: bool | None = None, expected: str | None = None, committer: str | None = None, merge_by_key: bool | None = None, normalize: bool | None = None, ignore_whitespace: str | None = None, decode_utf16: bool | None = None) -> str:
+        """The same, with the armored signature that `sign` gives of the bytes. The database never sees the key."""
+        oid = str(await self.revert(repo=repo, rev=rev, branch=branch, message=message, author=author, at=at, mainline=mainline, favor=favor, resolutions=resolutions, json_merge=json_merge, expected=expected, committer=committer, merge_by_key=merge_by_key, normalize=normalize, ignore_whitespace=ignore_whitespace, decode_utf16=decode_utf16, for_signing=True))
+        payload = await self.signing_payload(repo, oid, branch=branch)
+        return oid if payload is None else await self.sign(repo, oid, await sign(payload), branch=branch)
+
+    async def signed_tag(self, repo: str, name: str, *, sign: Callable[[bytes], Awaitable[str]], rev: str | None = None, message: str | None = None, author: str | None = None, at: datetime | None = None, force: bool | None = None) -> str:
+        """The same, with the armored signature that `sign` gives of the bytes. The database never sees the key."""
+        oid = str(await self.tag(repo=repo, name=name, rev=rev, message=message, author=author, at=at, force=force, for_signing=True))
+        payload = await self.signing_payload(repo, oid, branch=None)
+        return oid if payload is None else await self.sign(repo, oid, await sign(payload), branch=None, force=force)

@@ -106,6 +106,23 @@ class DiffFileRow(NamedTuple):
     is_binary: bool
 
 
+class EraseRow(NamedTuple):
+    kind: str
+    name: str | None
+    old_oid: str | None
+    new_oid: str | None
+
+
+class ErasuresRow(NamedTuple):
+    id: str
+    at: datetime
+    actor: str
+    reason: str | None
+    commits: int
+    blobs: int
+    lifted_at: datetime | None
+
+
 class FileLocksRow(NamedTuple):
     id: str
     path: str
@@ -300,6 +317,15 @@ class RulesRow(NamedTuple):
     paths: list[str] | None
 
 
+class SignersRow(NamedTuple):
+    email: str
+    key: str
+    valid_from: datetime | None
+    valid_until: datetime | None
+    revoked_at: datetime | None
+    public_key: str
+
+
 class TagHistoryRow(NamedTuple):
     action: str | None
     old_oid: str | None
@@ -363,6 +389,14 @@ class UsageRow(NamedTuple):
     loose_objects: int | None
     packs: int | None
     packed_objects: int | None
+
+
+class VerifyRow(NamedTuple):
+    status: str
+    signer: str | None
+    key: str | None
+    format: str | None
+    oid: str
 
 
 class VersionedTagsRow(NamedTuple):

@@ -1,6 +1,7 @@
 // Written by `make reference`, from the catalog.
 import { Caller } from './caller.js';
 import type { Conflicts, Files, Hunks, Resolutions } from './shapes.js';
+import { type Signer, signed } from './signing.js';
 
 export interface AddAdministratorArguments {
   role: string;
@@ -23,6 +24,14 @@ export interface AddRemoteArguments {
   allow_force?: boolean | null;
   allow_delete?: boolean | null;
   replace?: boolean | null;
+}
+
+export interface AddSignerArguments {
+  scope: string;
+  email: string;
+  public_key: string;
+  valid_from?: Date | null;
+  valid_until?: Date | null;
 }
 
 export interface AdvertiseArguments {
@@ -206,6 +215,7 @@ export interface CherryPickArguments {
   normalize?: boolean | null;
   ignore_whitespace?: string | null;
   decode_utf16?: boolean | null;
+  for_signing?: boolean | null;
 }
 
 export interface CommitArguments {
@@ -229,6 +239,7 @@ export interface CommitArguments {
   normalize?: boolean | null;
   ignore_whitespace?: string | null;
   decode_utf16?: boolean | null;
+  for_signing?: boolean | null;
 }
 
 export interface CompareTagsArguments {
@@ -399,6 +410,39 @@ export interface DiffFileRow {
 
 export interface DropPolicyArguments {
   name: string;
+}
+
+export interface EraseArguments {
+  repo: string;
+  paths?: readonly string[] | null;
+  blobs?: readonly string[] | null;
+  texts?: readonly string[] | null;
+  replacement?: string | null;
+  dry_run?: boolean | null;
+  bypass_rules?: boolean | null;
+  move_holds?: boolean | null;
+  reason?: string | null;
+}
+
+export interface EraseRow {
+  kind: string;
+  name: string | null;
+  old_oid: string | null;
+  new_oid: string | null;
+}
+
+export interface ErasuresArguments {
+  repo: string;
+}
+
+export interface ErasuresRow {
+  id: string;
+  at: Date;
+  actor: string;
+  reason: string | null;
+  commits: number;
+  blobs: number;
+  lifted_at: Date | null;
 }
 
 export interface ExpectLfsArguments {
@@ -601,6 +645,11 @@ export interface LfsStreamArguments {
   length?: number | null;
 }
 
+export interface LiftErasureArguments {
+  repo: string;
+  id: string;
+}
+
 export interface LockFileArguments {
   repo: string;
   path: string;
@@ -662,6 +711,7 @@ export interface MergeArguments {
   normalize?: boolean | null;
   ignore_whitespace?: string | null;
   decode_utf16?: boolean | null;
+  for_signing?: boolean | null;
 }
 
 export interface MergeBaseArguments {
@@ -797,6 +847,7 @@ export interface ProtectArguments {
   roles?: readonly string[] | null;
   tokens?: readonly string[] | null;
   paths?: readonly string[] | null;
+  require_signed?: boolean | null;
 }
 
 export interface ReadArguments {
@@ -927,6 +978,11 @@ export interface RemoveRemoteArguments {
   name: string;
 }
 
+export interface RemoveSignerArguments {
+  scope: string;
+  key: string;
+}
+
 export interface RenameBranchArguments {
   repo: string;
   name: string;
@@ -965,6 +1021,7 @@ export interface RestoreArguments {
   at?: Date | null;
   expected?: string | null;
   missing_ok?: boolean | null;
+  for_signing?: boolean | null;
 }
 
 export interface RevertArguments {
@@ -984,12 +1041,18 @@ export interface RevertArguments {
   normalize?: boolean | null;
   ignore_whitespace?: string | null;
   decode_utf16?: boolean | null;
+  for_signing?: boolean | null;
 }
 
 export interface RevokeArguments {
   role: string;
   tenant: string;
   name?: string | null;
+}
+
+export interface RevokeSignerArguments {
+  scope: string;
+  key: string;
 }
 
 export interface RevokeTokenArguments {
@@ -1026,6 +1089,33 @@ export interface SetTagsTextArguments {
   expected?: string | null;
 }
 
+export interface SignArguments {
+  repo: string;
+  oid: string;
+  signature: string;
+  branch?: string | null;
+  force?: boolean | null;
+}
+
+export interface SignersArguments {
+  scope: string;
+}
+
+export interface SignersRow {
+  email: string;
+  key: string;
+  valid_from: Date | null;
+  valid_until: Date | null;
+  revoked_at: Date | null;
+  public_key: string;
+}
+
+export interface SigningPayloadArguments {
+  repo: string;
+  oid: string;
+  branch?: string | null;
+}
+
 export interface SyncRemoteArguments {
   repo: string;
   name?: string | null;
@@ -1039,6 +1129,7 @@ export interface TagArguments {
   author?: string | null;
   at?: Date | null;
   force?: boolean | null;
+  for_signing?: boolean | null;
 }
 
 export interface TagHistoryArguments {
@@ -1267,6 +1358,19 @@ export interface UseTokenArguments {
   token: string;
 }
 
+export interface VerifyArguments {
+  repo: string;
+  rev?: string | null;
+}
+
+export interface VerifyRow {
+  status: string;
+  signer: string | null;
+  key: string | null;
+  format: string | null;
+  oid: string;
+}
+
 export interface VersionedTagArguments {
   repo: string;
   name: string;
@@ -1321,6 +1425,11 @@ export class Branchly extends Caller {
   /** Has branchly sync keep the repository in step with one on a Git host. */
   addRemote(args: AddRemoteArguments): Promise<void> {
     return this.one(["add_remote", {"repo": "text", "name": "text", "url": "text", "direction": "text", "refs": "text[]", "every": "interval", "on_diverged": "text", "allow_force": "boolean", "allow_delete": "boolean", "replace": "boolean"}, {}], args);
+  }
+
+  /** Lists an SSH or OpenPGP public key for an email, and returns its fingerprint. */
+  addSigner(args: AddSignerArguments): Promise<string> {
+    return this.one(["add_signer", {"scope": "text", "email": "text", "public_key": "text", "valid_from": "timestamptz", "valid_until": "timestamptz"}, {"": "text"}], args);
   }
 
   /** Answers GET info/refs. The protocol is the value of the Git-Protocol header. */
@@ -1390,12 +1499,22 @@ export class Branchly extends Caller {
 
   /** Repeats one commit's changes on a branch, keeping its author. */
   cherryPick(args: CherryPickArguments): Promise<string | null> {
-    return this.one(["cherry_pick", {"repo": "text", "rev": "text", "branch": "text", "message": "text", "author": "text", "at": "timestamptz", "mainline": "integer", "favor": "text", "resolutions": "jsonb", "json_merge": "boolean", "expected": "text", "committer": "text", "source_repo": "text", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean"}, {"": "text"}], args);
+    return this.one(["cherry_pick", {"repo": "text", "rev": "text", "branch": "text", "message": "text", "author": "text", "at": "timestamptz", "mainline": "integer", "favor": "text", "resolutions": "jsonb", "json_merge": "boolean", "expected": "text", "committer": "text", "source_repo": "text", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean", "for_signing": "boolean"}, {"": "text"}], args);
+  }
+
+  /** The same, with a signature from `sign`. The database never sees the key. */
+  signedCherryPick(args: Omit<CherryPickArguments, 'for_signing'>, sign: Signer): Promise<string> {
+    return signed(this, () => this.cherryPick({ ...args, for_signing: true }), args, sign);
   }
 
   /** Writes and deletes files on a branch, and returns the commit's id. */
   commit(args: CommitArguments): Promise<string | null> {
-    return this.one(["commit", {"repo": "text", "message": "text", "files": "jsonb", "delete": "text[]", "branch": "text", "author": "text", "at": "timestamptz", "expected": "text", "base": "text", "tags": "text[]", "allow_empty": "boolean", "committer": "text", "json_merge": "boolean", "favor": "text", "resolutions": "jsonb", "orphan": "boolean", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean"}, {"": "text"}], args);
+    return this.one(["commit", {"repo": "text", "message": "text", "files": "jsonb", "delete": "text[]", "branch": "text", "author": "text", "at": "timestamptz", "expected": "text", "base": "text", "tags": "text[]", "allow_empty": "boolean", "committer": "text", "json_merge": "boolean", "favor": "text", "resolutions": "jsonb", "orphan": "boolean", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean", "for_signing": "boolean"}, {"": "text"}], args);
+  }
+
+  /** The same, with a signature from `sign`. The database never sees the key. */
+  signedCommit(args: Omit<CommitArguments, 'for_signing'>, sign: Signer): Promise<string> {
+    return signed(this, () => this.commit({ ...args, for_signing: true }), args, sign);
   }
 
   /** Lists the versioned tags in which two commits differ. */
@@ -1461,6 +1580,16 @@ export class Branchly extends Caller {
   /** Removes a policy. */
   dropPolicy(args: DropPolicyArguments): Promise<void> {
     return this.one(["drop_policy", {"name": "text"}, {}], args);
+  }
+
+  /** Rewrites all history without some paths, blobs or text, prunes the old, and lists what changed. */
+  erase(args: EraseArguments): Promise<Array<EraseRow>> {
+    return this.all(["erase", {"repo": "text", "paths": "text[]", "blobs": "text[]", "texts": "text[]", "replacement": "text", "dry_run": "boolean", "bypass_rules": "boolean", "move_holds": "boolean", "reason": "text"}, {"kind": "text", "name": "text", "old_oid": "text", "new_oid": "text"}], args);
+  }
+
+  /** Lists a repository's erasures, oldest first. */
+  erasures(args: ErasuresArguments): Promise<Array<ErasuresRow>> {
+    return this.all(["erasures", {"repo": "text"}, {"id": "uuid", "at": "timestamptz", "actor": "text", "reason": "text", "commits": "bigint", "blobs": "bigint", "lifted_at": "timestamptz"}], args);
   }
 
   /** Says whether a large file must still be sent, and refuses one that there is no room for. */
@@ -1548,6 +1677,11 @@ export class Branchly extends Caller {
     return this.all(["lfs_stream", {"repo": "text", "oid": "text", "start": "bigint", "length": "bigint"}, {"": "bytea"}], args);
   }
 
+  /** Lets what an erasure took out be stored again. Its record stays. */
+  liftErasure(args: LiftErasureArguments): Promise<void> {
+    return this.one(["lift_erasure", {"repo": "text", "id": "uuid"}, {}], args);
+  }
+
   /** Tells others that the caller is at work on a file, and returns the lock's id. */
   lockFile(args: LockFileArguments): Promise<string> {
     return this.one(["lock_file", {"repo": "text", "path": "text"}, {"": "uuid"}], args);
@@ -1560,7 +1694,12 @@ export class Branchly extends Caller {
 
   /** Merges a revision into a branch, and returns the branch's new tip. */
   merge(args: MergeArguments): Promise<string> {
-    return this.one(["merge", {"repo": "text", "source": "text", "target": "text", "message": "text", "author": "text", "at": "timestamptz", "ff": "text", "squash": "boolean", "favor": "text", "resolutions": "jsonb", "json_merge": "boolean", "expected": "text", "allow_unrelated": "boolean", "committer": "text", "source_repo": "text", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean"}, {"": "text"}], args);
+    return this.one(["merge", {"repo": "text", "source": "text", "target": "text", "message": "text", "author": "text", "at": "timestamptz", "ff": "text", "squash": "boolean", "favor": "text", "resolutions": "jsonb", "json_merge": "boolean", "expected": "text", "allow_unrelated": "boolean", "committer": "text", "source_repo": "text", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean", "for_signing": "boolean"}, {"": "text"}], args);
+  }
+
+  /** The same, with a signature from `sign`. The database never sees the key. */
+  signedMerge(args: Omit<MergeArguments, 'for_signing'>, sign: Signer): Promise<string> {
+    return signed(this, () => this.merge({ ...args, for_signing: true }), args, sign);
   }
 
   /** Gives the best common ancestor of two commits, or NULL if they have none. */
@@ -1598,7 +1737,7 @@ export class Branchly extends Caller {
     return this.one(["object", {"repo": "text", "oid": "text"}, {"type": "text", "size": "bigint", "content": "bytea"}], args);
   }
 
-  /** Lists the settings of a repository that branchly_repos has no column for. */
+  /** Lists the settings of a repository that branchly_repos and branchly_rules have no column for. */
   options(args: OptionsArguments): Promise<Array<OptionsRow>> {
     return this.all(["options", {"repo": "text"}, {"name": "text", "value": "text"}], args);
   }
@@ -1625,7 +1764,7 @@ export class Branchly extends Caller {
 
   /** Sets the rule for the refs that match a pattern: by default, no rewriting and no deletion. */
   protect(args: ProtectArguments): Promise<void> {
-    return this.one(["protect", {"repo": "text", "pattern": "text", "allow_force": "boolean", "allow_delete": "boolean", "roles": "text[]", "tokens": "text[]", "paths": "text[]"}, {}], args);
+    return this.one(["protect", {"repo": "text", "pattern": "text", "allow_force": "boolean", "allow_delete": "boolean", "roles": "text[]", "tokens": "text[]", "paths": "text[]", "require_signed": "boolean"}, {}], args);
   }
 
   /** Within a hook, gives the options of git push -o. */
@@ -1698,6 +1837,11 @@ export class Branchly extends Caller {
     return this.one(["remove_remote", {"repo": "text", "name": "text"}, {}], args);
   }
 
+  /** Takes a key off the list, with its revocation. */
+  removeSigner(args: RemoveSignerArguments): Promise<void> {
+    return this.one(["remove_signer", {"scope": "text", "key": "text"}, {}], args);
+  }
+
   /** Renames a branch. */
   renameBranch(args: RenameBranchArguments): Promise<void> {
     return this.one(["rename_branch", {"repo": "text", "name": "text", "new_name": "text"}, {}], args);
@@ -1715,17 +1859,32 @@ export class Branchly extends Caller {
 
   /** Commits a file or directory as it was at a revision. */
   restore(args: RestoreArguments): Promise<string | null> {
-    return this.one(["restore", {"repo": "text", "path": "text", "rev": "text", "branch": "text", "message": "text", "author": "text", "at": "timestamptz", "expected": "text", "missing_ok": "boolean"}, {"": "text"}], args);
+    return this.one(["restore", {"repo": "text", "path": "text", "rev": "text", "branch": "text", "message": "text", "author": "text", "at": "timestamptz", "expected": "text", "missing_ok": "boolean", "for_signing": "boolean"}, {"": "text"}], args);
+  }
+
+  /** The same, with a signature from `sign`. The database never sees the key. */
+  signedRestore(args: Omit<RestoreArguments, 'for_signing'>, sign: Signer): Promise<string> {
+    return signed(this, () => this.restore({ ...args, for_signing: true }), args, sign);
   }
 
   /** Undoes one commit's changes on a branch, in a new commit. */
   revert(args: RevertArguments): Promise<string | null> {
-    return this.one(["revert", {"repo": "text", "rev": "text", "branch": "text", "message": "text", "author": "text", "at": "timestamptz", "mainline": "integer", "favor": "text", "resolutions": "jsonb", "json_merge": "boolean", "expected": "text", "committer": "text", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean"}, {"": "text"}], args);
+    return this.one(["revert", {"repo": "text", "rev": "text", "branch": "text", "message": "text", "author": "text", "at": "timestamptz", "mainline": "integer", "favor": "text", "resolutions": "jsonb", "json_merge": "boolean", "expected": "text", "committer": "text", "merge_by_key": "boolean", "normalize": "boolean", "ignore_whitespace": "text", "decode_utf16": "boolean", "for_signing": "boolean"}, {"": "text"}], args);
+  }
+
+  /** The same, with a signature from `sign`. The database never sees the key. */
+  signedRevert(args: Omit<RevertArguments, 'for_signing'>, sign: Signer): Promise<string> {
+    return signed(this, () => this.revert({ ...args, for_signing: true }), args, sign);
   }
 
   /** Takes back what branchly_grant gave. */
   revoke(args: RevokeArguments): Promise<void> {
     return this.one(["revoke", {"role": "text", "tenant": "text", "name": "text"}, {}], args);
+  }
+
+  /** Stops trusting all that a key has signed or will sign, whatever its date. */
+  revokeSigner(args: RevokeSignerArguments): Promise<void> {
+    return this.one(["revoke_signer", {"scope": "text", "key": "text"}, {}], args);
   }
 
   /** Deletes a token. */
@@ -1748,6 +1907,21 @@ export class Branchly extends Caller {
     return this.one(["set_tags_text", {"repo": "text", "content": "text", "branch": "text", "force": "boolean", "replace": "boolean", "message": "text", "author": "text", "at": "timestamptz", "expected": "text"}, {"": "text"}], args);
   }
 
+  /** Adds its signature to what for_signing made, moves the branch or places the tag, and returns the new id. */
+  sign(args: SignArguments): Promise<string> {
+    return this.one(["sign", {"repo": "text", "oid": "text", "signature": "text", "branch": "text", "force": "boolean"}, {"": "text"}], args);
+  }
+
+  /** Lists the signers of a tenant, or those that a repository has beside them. */
+  signers(args: SignersArguments): Promise<Array<SignersRow>> {
+    return this.all(["signers", {"scope": "text"}, {"email": "text", "key": "text", "valid_from": "timestamptz", "valid_until": "timestamptz", "revoked_at": "timestamptz", "public_key": "text"}], args);
+  }
+
+  /** Gives the bytes to sign for what for_signing made, or NULL if the branch has that commit already. */
+  signingPayload(args: SigningPayloadArguments): Promise<Uint8Array | null> {
+    return this.one(["signing_payload", {"repo": "text", "oid": "text", "branch": "text"}, {"": "bytea"}], args);
+  }
+
   /** Asks for a remote, or all of a repository's, to be synced as soon as this transaction commits. */
   syncRemote(args: SyncRemoteArguments): Promise<void> {
     return this.one(["sync_remote", {"repo": "text", "name": "text"}, {}], args);
@@ -1755,7 +1929,12 @@ export class Branchly extends Caller {
 
   /** Places a tag, annotated when it has a message. */
   tag(args: TagArguments): Promise<string> {
-    return this.one(["tag", {"repo": "text", "name": "text", "rev": "text", "message": "text", "author": "text", "at": "timestamptz", "force": "boolean"}, {"": "text"}], args);
+    return this.one(["tag", {"repo": "text", "name": "text", "rev": "text", "message": "text", "author": "text", "at": "timestamptz", "force": "boolean", "for_signing": "boolean"}, {"": "text"}], args);
+  }
+
+  /** The same, with a signature from `sign`. The database never sees the key. */
+  signedTag(args: Omit<TagArguments, 'for_signing'>, sign: Signer): Promise<string> {
+    return signed(this, () => this.tag({ ...args, for_signing: true }), args, sign);
   }
 
   /** Shows who placed, moved or deleted a plain or versioned tag, newest first. */
@@ -1866,6 +2045,11 @@ export class Branchly extends Caller {
   /** Acts with a token's rights alone until the transaction ends. False if it is not valid. */
   useToken(args: UseTokenArguments): Promise<boolean> {
     return this.one(["use_token", {"token": "text"}, {"": "boolean"}], args);
+  }
+
+  /** Checks the signature of a commit or an annotated tag against the signers. */
+  verify(args: VerifyArguments): Promise<VerifyRow> {
+    return this.one(["verify", {"repo": "text", "rev": "text"}, {"status": "text", "signer": "text", "key": "text", "format": "text", "oid": "text"}], args);
   }
 
   /** Tags a commit in a branch's history, by a new commit on that branch. */

@@ -2,3 +2,4 @@ export * from './connection.js';
 export * from './errors.js';
 export * from './functions.js';
 export * from './shapes.js';
+export type { Signer } from './signing.js';

@@ -147,6 +147,12 @@ Bytes Arguments::name(const char* name) {
 }
 
 std::vector<std::string> Arguments::names(const char* name) const {
+  std::vector<std::string> names = texts(name);
+  for (std::string& each : names) each = read_shown_name(each);
+  return names;
+}
+
+std::vector<std::string> Arguments::texts(const char* name) const {
   if (!has(name)) return {};
   const Datum array = datum(name, TEXTARRAYOID);
   Datum* elements = nullptr;
@@ -158,7 +164,7 @@ std::vector<std::string> Arguments::names(const char* name) const {
   std::vector<std::string> names;
   for (int i = 0; i < size; ++i) {
     if (nulls[i]) fail_argument(name, "must not hold a null");
-    names.push_back(read_shown_name(pg::text_from_server(pg::datum_bytes(elements[i]))));
+    names.push_back(pg::text_from_server(pg::datum_bytes(elements[i])));
   }
   return names;
 }
@@ -181,6 +187,7 @@ BranchTarget Arguments::branch_target(Repository& repo, const char* argument) {
                       : given.starts_with(kTopicTipPrefix) ? existing_tip(repo, given)
                                                            : RefName::branch(given)};
   target.expected = expected(repo);
+  target.for_signing = flag("for_signing");
   return target;
 }
 

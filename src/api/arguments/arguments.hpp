@@ -30,6 +30,8 @@ class Arguments {
   std::optional<Bytes> optional_text(const char* name) {
     return has(name) ? std::optional(text(name)) : std::nullopt;
   }
+  // Of a text[]; none if it is not given.
+  std::vector<std::string> texts(const char* name) const;
   Bytes server_text(const char* name) const;
   // The same, for text that goes into a row as it is.
   Bytes stored_text(const char* name) const;

@@ -1,11 +1,14 @@
 #include "cli/gateway/spool.hpp"
 
+#include <fcntl.h>
+
 #include <algorithm>
 
 namespace branchly::cli::serve {
 namespace {
 
 constexpr size_t kSpoolMemory = 256 << 10;
+constexpr uint64_t kSpoolStep = 16 << 20;
 
 }  // namespace
 
@@ -50,8 +53,15 @@ size_t Spool::take(char* to, size_t most) {
   const ssize_t count =
       pread(file_.get(), to, std::min<uint64_t>(most, written_ - read_), static_cast<off_t>(read_));
   if (count <= 0) fail_system("cannot read a temporary file");
+  const uint64_t steps_before = read_ / kSpoolStep;
   read_ += count;
-  if (read_ == written_) empty_file();
+  if (read_ == written_) {
+    empty_file();
+  } else if (read_ / kSpoolStep > steps_before) {
+    // What is on its way to the database need never reach the disk. A file system may well refuse.
+    fallocate(file_.get(), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, 0,
+              static_cast<off_t>(read_ / kSpoolStep * kSpoolStep));
+  }
   return count;
 }
 

@@ -115,8 +115,8 @@ std::optional<db::SqlError> Transaction::attempt(FunctionRef<void()> work) const
   try {
     work();
   } catch (const db::SqlError& error) {
-    for (const ErrorCode code :
-         {ErrorCode::invalid, ErrorCode::not_found, ErrorCode::exists, ErrorCode::limit}) {
+    for (const ErrorCode code : {ErrorCode::invalid, ErrorCode::not_found, ErrorCode::exists,
+                                 ErrorCode::limit, ErrorCode::unsupported, ErrorCode::refused}) {
       if (error.sqlstate != sqlstate(code)) continue;
       lease_->script("ROLLBACK TO attempt; RELEASE attempt");
       return error;

@@ -25,8 +25,8 @@ class Transaction {
   bool connection_wanted() const { return lease_.wanted(); }
   // Throws unless the caller may read the request's repository, or write to it if the request does.
   void require_repo(const Gateway& gateway, const Request& request) const;
-  // Runs `work` under a savepoint. If the extension says that something in it is invalid, missing, taken or
-  // too large, that is undone and returned.
+  // Runs `work` under a savepoint. If the extension turns something in it down, other than for a lack of
+  // permission, that is undone and returned.
   std::optional<db::SqlError> attempt(FunctionRef<void()> work) const;
   void commit();
 

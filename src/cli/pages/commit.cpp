@@ -23,6 +23,7 @@ Answer show_commit(const Context& context) {
   const std::string parents(commit["parents"]);
   for (Bytes rest = parents; !rest.empty();)
     page.link_commit(commit.add("parent_list").set("oid", take_until(rest, ' ')));
+  page.add_signatures({&commit, 1});
   page.model().add("commit", std::move(commit));
   add_changes(page, parents.substr(0, parents.find(' ')), id, page.link("commit", id));
   return page.finish(Template::changes, "Commit " + id.substr(0, 7));

@@ -5,10 +5,10 @@
 namespace branchly::cli::pages {
 namespace {
 
-constexpr size_t kMostLanes = 12;
+constexpr size_t kMostLanes = 48;
 constexpr size_t kKeyDigits = 10;
 // In pixels. style.css has the height too.
-constexpr size_t kLaneWidth = 12;
+constexpr size_t kLaneWidth = 10;
 constexpr size_t kRowHeight = 52;
 constexpr size_t kColours = 6;
 
@@ -68,6 +68,8 @@ void Graph::draw(Bytes id, Bytes parents, Model& row) {
     add_stroke(row, std::max(own, *lane), {own, *lane}, kMiddle, kRowHeight);
   }
   drawn_.push_back(key);
+  row.set("graph_width", std::to_string(lanes_.size() * kLaneWidth));
+  while (!lanes_.empty() && lanes_.back().empty()) lanes_.pop_back();
   row.add("dot")
       .set("colour", std::to_string(own % kColours))
       .set("x", lane_x(own))
@@ -77,9 +79,7 @@ void Graph::draw(Bytes id, Bytes parents, Model& row) {
 std::string Graph::state() const {
   std::string state;
   for (const std::string& key : lanes_) state += key + ".";
-  return state.substr(0, state.find_last_not_of('.') + 1);
+  return state;
 }
-
-size_t Graph::width() const { return lanes_.size() * kLaneWidth; }
 
 }  // namespace branchly::cli::pages

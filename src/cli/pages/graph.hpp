@@ -11,12 +11,10 @@ class Graph {
   // From state(), to go on where the last page ended.
   explicit Graph(Bytes state);
 
-  // Gives the next row its "strokes" and its "dot", for an SVG as high as the row. `parents` are parted by
-  // spaces.
+  // Gives the next row its "strokes", "dot" and "graph_width", for an SVG as high as the row. `parents` are
+  // parted by spaces.
   void draw(Bytes id, Bytes parents, Model& row);
   std::string state() const;
-  // Of the widest row so far, in pixels.
-  size_t width() const;
 
  private:
   // The lane that waits for `key`, or else a free one.

@@ -39,6 +39,7 @@ Answer show_log(const Context& context) {
   const bool has_more = commits.size() > kCommitsInPage;
   if (has_more) commits.pop_back();
   add_labels(page, commits);
+  page.add_signatures(commits);
 
   Graph graph(page.argument("lanes"));
   for (Model& commit : commits) {
@@ -48,7 +49,6 @@ Answer show_log(const Context& context) {
   }
   if (has_more)
     model.set("next_page", link_to("", {{"after", commits.back()["cursor"]}, {"lanes", graph.state()}}));
-  if (graph.width() > 0) model.set("graph_width", std::to_string(graph.width()));
   model.lists["commits"] = std::move(commits);
   return page.finish(Template::log, "History");
 }
@@ -57,16 +57,17 @@ Answer show_refs(const Context& context) {
   RepoPage page(context, "refs");
   const Paging paging(page.head(), 100);
   std::vector<Model> refs = page.rows(
-      "'branch' AS kind, name, oid, nullif(is_default, false)::text AS is_default, " +
+      "'branch' AS kind, name, oid, oid AS target, nullif(is_default, false)::text AS is_default, " +
           minute_of("updated_at") + " AS date",
-      concat("branchly_branches($1) UNION ALL SELECT 'tag', name, target, NULL, ", minute_of("created_at"),
-             " FROM ", page.qualified("branchly_tags($1)"), paging.clause()));
+      concat("branchly_branches($1) UNION ALL SELECT 'tag', name, oid, target, NULL, ",
+             minute_of("created_at"), " FROM ", page.qualified("branchly_tags($1)"), paging.clause()));
   paging.finish(refs, page.model());
+  page.add_signatures(refs);
   for (Model& ref : refs) {
     // In full, since a tag would otherwise hide a branch of its name.
     const std::string name =
         (ref["kind"] == "tag" ? "refs/tags/" : "refs/heads/") + read_shown_name(ref["name"]);
-    page.link_commit(ref);
+    page.link_commit(ref.set("oid", ref["target"]));
     ref.set("link", page.link("tree", name)).set("log_link", page.link("log", name));
     page.model().add("refs", ref.set("compare_link", link_to(page.link("compare"), {{"head", name}})));
   }

@@ -74,6 +74,24 @@ void RepoPage::link_commit(Model& row) const {
   row.set("commit_link", id.empty() ? "" : link("commit", id)).set("brief", id.substr(0, 7));
 }
 
+void RepoPage::add_signatures(std::span<Model> objects) {
+  std::vector<std::string> ids;
+  ids.reserve(objects.size());
+  for (const Model& object : objects) ids.emplace_back(object["oid"]);
+  // The page is of use without them, on a server that lacks the OpenPGP library.
+  transaction_.attempt([&] {
+    transaction_->stream(
+        concat("SELECT place::text, status, signer, key FROM unnest($2::text[]) WITH ORDINALITY AS ids (id, "
+               "place), ",
+               qualified("branchly_verify($1, id)"), " WHERE status <> 'unsigned'"),
+        {request_.repo(), db::array_of_words(ids)}, [&](const db::Row& row) {
+          std::string words(row[1]);
+          std::replace(words.begin(), words.end(), '_', ' ');
+          objects[parse_decimal(row[0]).value_or(1) - 1].add("signature", Model(row)).set("verdict", words);
+        });
+  });
+}
+
 Answer RepoPage::finish(Template which, Bytes title) {
   transaction_.commit();
   return render_page(which, model_.set("title", concat(title, title.empty() ? "" : " · ", request_.repo())));

@@ -35,6 +35,9 @@ class RepoPage {
   // Gives a row that has a commit's "oid" a link to it, and its first digits.
   void link_commit(Model& row) const;
 
+  // Gives each row, by its "oid", a "signature" unless it is unsigned.
+  void add_signatures(std::span<Model> objects);
+
   Answer finish(Template which, Bytes title);
 
  private:

@@ -57,10 +57,14 @@ class UploadHandler final : public Handler {
     const Gateway& gateway = context_.gateway;
     Transaction transaction(context_.gateway, request_, context_.gone);
     std::string chunk = body_.read(Body::kFeedSize);
-    for (; chunk.size() == Body::kFeedSize; chunk = body_.read(Body::kFeedSize)) {
+    while (chunk.size() == Body::kFeedSize) {
       if (context_.gone()) throw db::Abandoned();
-      transaction->exec(gateway.select("branchly_feed($1, $2, lfs => true)"),
-                        {request_.repo(), db::Bytea{chunk}});
+      transaction->start(gateway.select("branchly_feed($1, $2, lfs => true)"),
+                         {request_.repo(), db::Bytea{chunk}});
+      // While the database stores the last one.
+      chunk = body_.read(Body::kFeedSize);
+      while (transaction->next()) {
+      }
     }
     transaction->exec(gateway.select("branchly_write_lfs($1, $2, $3)"),
                       {request_.repo(), db::Bytea{chunk}, context_.head.segment(5)});

@@ -1,4 +1,5 @@
 // The batch API, which tells a client where to send or get each file, and the check after an upload.
+#include "base/error.hpp"
 #include "base/text.hpp"
 #include "cli/routes/lfs_api.hpp"
 
@@ -82,7 +83,10 @@ class Batch {
       is_needed = transaction_->value(gateway_.select("branchly_expect_lfs($1, $2, $3)::text"),
                                       {request_.repo(), pointer.oid.hex(), size}) == "true";
     });
-    if (error) return add_error(Status::too_large, concat(error->what(), ". ", error->hint));
+    if (error)
+      return add_error(
+          error->sqlstate == sqlstate(ErrorCode::limit) ? Status::too_large : Status::unprocessable,
+          concat(error->what(), ". ", error->hint));
     if (!is_needed) return;
     if (pointer.size > gateway_.spool_space.capacity())
       return add_error(Status::too_large, "the file is larger than the gateway's --spool-size");

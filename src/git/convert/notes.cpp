@@ -16,8 +16,7 @@ ObjectId FormatConverter::notes_tree(const ObjectId& old_parent_tree, const Obje
         std::string path(old_path);
         std::erase(path, '/');
         if (const auto noted = ObjectId::parse(path, source_.format())) {
-          path = new_id(*noted).hex();
-          for (size_t at = 0; (at = old_path.find('/', at + 1)) < path.size();) path.insert(at, "/");
+          path = note_path_like(old_path, new_id(*noted));
         } else {
           path = old_path;
         }

@@ -6,21 +6,6 @@
 #include "git/object/hash.hpp"
 
 namespace branchly {
-namespace {
-
-// A header with the lines that continue it.
-Bytes take_whole_header(Bytes& from) {
-  size_t end = 0;
-  do {
-    end = std::min(from.find('\n', end), from.size() - 1) + 1;
-  } while (end < from.size() && from[end] == ' ');
-  const Bytes header = from.substr(0, end);
-  from.remove_prefix(end);
-  return header;
-}
-
-}  // namespace
-
 ObjectId FormatConverter::new_id(const ObjectId& id) const {
   const ObjectId* found = new_ids_.find(id);
   return found != nullptr ? *found : ObjectId();
@@ -92,7 +77,7 @@ std::string FormatConverter::rewritten_headers(const ObjectId& id, const Object&
     const Bytes tag = name == "branchly-tag" ? take_until(value, ' ') : "";
     const auto target =
         tag.empty() ? std::nullopt : ObjectId::parse(take_until(value, '\n'), source_.format());
-    if (name == "gpgsig" || name == "gpgsig-sha256" || name == "mergetag") {
+    if (is_signature_header(name) || name == "mergetag") {
       ++losses.signatures;
     } else if (!target) {
       out += header;

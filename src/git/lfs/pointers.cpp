@@ -24,10 +24,13 @@ void note_if_pointer(Bytes blob, LfsPointers& found) {
     found.emplace(pointer->oid, pointer->size);
 }
 
-void note_pointers(const ObjectSet& objects, ObjectStore& store, LfsPointers& found) {
-  objects.for_each_packed([&](PackLocation at) { note_packed_pointer(at, found); });
+void note_pointers(const ObjectSet& objects, ObjectStore& store, LfsPointers& found, const IdSet* except) {
+  objects.for_each_packed([&](PackLocation at) {
+    if (except == nullptr || !except->contains(at.pack->index().id(at.rank))) note_packed_pointer(at, found);
+  });
   for (const ObjectId& id : objects.loose()) {
-    const auto info = store.storage().find_loose(id);
+    const auto info =
+        except != nullptr && except->contains(id) ? std::nullopt : store.storage().find_loose(id);
     if (info && may_be_pointer(*info)) note_if_pointer(store.read(id).bytes(), found);
   }
 }

@@ -13,8 +13,9 @@ namespace branchly {
 using LfsPointers = std::map<ObjectId, uint64_t>;
 
 void note_if_pointer(Bytes blob, LfsPointers& found);
-// These read only the blobs that are of a pointer's size.
-void note_pointers(const ObjectSet& objects, ObjectStore& store, LfsPointers& found);
+// It reads only the blobs that are of a pointer's size.
+void note_pointers(const ObjectSet& objects, ObjectStore& store, LfsPointers& found,
+                   const IdSet* except = nullptr);
 
 // Looks through all that is stored, whether or not anything reaches it.
 class StoredPointers {

@@ -45,6 +45,16 @@ void for_each_header(Bytes headers, FunctionRef<void(Bytes, Bytes)> visit) {
   }
 }
 
+Bytes take_whole_header(Bytes& from) {
+  size_t end = 0;
+  do {
+    end = std::min(from.find('\n', end), from.size() - 1) + 1;
+  } while (end < from.size() && from[end] == ' ');
+  const Bytes header = from.substr(0, end);
+  from.remove_prefix(end);
+  return header;
+}
+
 CommitView parse_commit(Bytes content, ObjectFormat format) {
   CommitView commit;
   commit.tree = take_link(content, "tree ", format);
@@ -97,6 +107,12 @@ std::string tidied_message(Bytes message) {
 }
 
 ObjectId commit_tree(Bytes content, ObjectFormat format) { return take_link(content, "tree ", format); }
+
+std::string note_path_like(Bytes old_path, const ObjectId& object) {
+  std::string path = object.hex();
+  for (size_t at = 0; (at = old_path.find('/', at + 1)) < path.size();) path.insert(at, "/");
+  return path;
+}
 
 std::string format_commit(const NewCommit& commit) {
   std::string content = concat("tree ", commit.tree.hex(), "\n");

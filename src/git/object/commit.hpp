@@ -55,6 +55,13 @@ ObjectId commit_tree(Bytes content, ObjectFormat format);
 // Visits the first line of each header.
 void for_each_header(Bytes headers, FunctionRef<void(Bytes name, Bytes value)> visit);
 
+// Takes a header, with the lines that continue it, off the front of `from`.
+Bytes take_whole_header(Bytes& from);
+inline bool is_signature_header(Bytes name) { return name == "gpgsig" || name == "gpgsig-sha256"; }
+
+// Where a note on `object` goes in a tree that has another at `old_path`. Empty for no object.
+std::string note_path_like(Bytes old_path, const ObjectId& object);
+
 struct NewCommit {
   ObjectId tree;
   std::vector<ObjectId> parents;

@@ -69,6 +69,8 @@ class TreeCursor {
   TreeCursor(Bytes content, ObjectFormat format) : rest_(content), id_size_(id_size(format)) { parse(); }
 
   bool done() const { return rest_.empty(); }
+  // In bytes, from the start of the entry at hand.
+  size_t remaining() const { return rest_.size(); }
   const TreeEntry& operator*() const { return entry_; }
   const TreeEntry* operator->() const { return &entry_; }
   void advance() {

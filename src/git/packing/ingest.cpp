@@ -182,6 +182,7 @@ class Ingestion {
       }
     };
     pack_ = index_pack(store_, source_, start_, visit, may_trail);
+    for (const IndexedEntry& entry : pack_.entries) store_.admit(entry.id);
     links.check(store_, pack_.entries, may_be_cut ? &left_out : nullptr);
     bare_trees_ = links.bare_trees(pack_.entries);
     leave_out_descendants();

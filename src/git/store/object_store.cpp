@@ -212,6 +212,7 @@ bool ObjectStore::persist(std::span<const ObjectId> roots) {
 }
 
 void ObjectStore::write(std::vector<LooseObject> objects) {
+  for (const LooseObject& object : objects) admit(object.info.id);
   std::erase_if(objects, [&](const LooseObject& object) {
     if (object.info.type == ObjectType::commit) kLargestRow.check(object.content.size());
     if (object.content.size() > kLargestRow.maximum) write_as_pack(object);

@@ -1,6 +1,7 @@
 // The objects of one repository, over both tiers of storage.
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "base/id_map.hpp"
@@ -101,6 +102,12 @@ class ObjectStore {
   bool is_strict() const { return is_strict_; }
   void set_strict(bool strict) { is_strict_ = strict; }
 
+  // `admit` is asked about each object that is about to be stored, from now on, and may throw.
+  void set_gate(std::function<void(const ObjectId&)> admit) { gate_ = std::move(admit); }
+  void admit(const ObjectId& id) const {
+    if (gate_) gate_(id);
+  }
+
   // Stores them whether or not storage has them.
   void write(std::vector<LooseObject> objects);
 
@@ -134,6 +141,7 @@ class ObjectStore {
   uint64_t staged_bytes_ = 0;
   std::vector<std::unique_ptr<StoredPack>> opened_;
   std::vector<StoredPack*> packs_;
+  std::function<void(const ObjectId&)> gate_;
   bool packs_listed_ = false;
   bool is_strict_ = false;
   bool stores_deltas_ = false;

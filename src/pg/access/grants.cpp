@@ -78,6 +78,8 @@ void set_grant(Oid role, const GrantScope& scope, Access access) {
 void remove_grants(View& view, const GrantScope& scope) {
   for (const char* table : {"grants", "tokens", "quotas", "hooks"})
     delete_rows(table, view, {Cell::raw(scope.tenant), Cell::key(scope.repo)});
+  if (Table::exists("signers"))
+    delete_rows("signers", view, {Cell::raw(scope.tenant), Cell::key(scope.repo)});
 }
 
 Oid stored_role(Scan& row, int column, int by_name) {

@@ -34,7 +34,7 @@ bool has_grant(View& view, Oid role, const GrantScope& scope, Access wanted, Byt
 // Replaces the role's grant on that scope; Access::none removes it.
 void set_grant(Oid role, const GrantScope& scope, Access access);
 
-// The grants, tokens, quota and hooks of a repository that is being deleted.
+// The grants, tokens, quota, hooks and signers of a repository that is being deleted.
 void remove_grants(View& view, const GrantScope& scope);
 
 // The role in a regrole column. Nobody if the row's column `by_name` disagrees, as it can where rows were

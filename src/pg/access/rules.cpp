@@ -1,5 +1,6 @@
 #include "pg/access/rules.hpp"
 
+#include "pg/access/repo_options.hpp"
 #include "pg/access/tokens.hpp"
 #include "pg/server/settings.hpp"
 
@@ -35,6 +36,9 @@ StoredRule rule_from(Scan& row) {
   return stored;
 }
 
+// The table of rules has no column for it, and users select from that.
+std::string signing_option(Bytes pattern) { return "require_signed " + to_hex(pattern); }
+
 }  // namespace
 
 std::vector<StoredRule> list_rules(View& view, const StorageKey& repo) {
@@ -42,6 +46,7 @@ std::vector<StoredRule> list_rules(View& view, const StorageKey& repo) {
   Table table("rules", Table::Use::read);
   for (Scan row(table, view.snapshot(), {Cell::key(repo)}); row.next();) {
     StoredRule& stored = rules.emplace_back(rule_from(row));
+    stored.rule.requires_signed = read_option(view, repo, signing_option(stored.rule.pattern)).has_value();
     if (!stored.is_restricted) continue;
     Table roles("rule_roles", Table::Use::read);
     for (Scan role(roles, view.snapshot(), {Cell::key(repo), Cell::raw(stored.rule.pattern)}); role.next();) {
@@ -82,6 +87,7 @@ void add_rule(const StorageKey& repo, const StoredRule& stored) {
       .insert({Cell::key(repo), Cell::boolean(rule.allow_force), Cell::boolean(rule.allow_delete),
                Cell::boolean(stored.is_restricted), Cell::raw(rule.pattern), Cell::raw(tokens),
                rule.paths ? Cell::raw(paths) : Cell()});
+  if (rule.requires_signed) write_option(repo, signing_option(rule.pattern), "true");
   for (const Oid role : stored.roles) {
     Table("rule_roles", Table::Use::write)
         .insert({Cell::key(repo), Cell::of(ObjectIdGetDatum(role)), Cell::raw(rule.pattern)});
@@ -93,6 +99,7 @@ bool remove_rule(const StorageKey& repo, Bytes pattern) {
   // The rule's row is the lock on its roles.
   const bool existed = delete_rows("rules", latest, {Cell::key(repo), Cell::raw(pattern)}) > 0;
   delete_rows("rule_roles", latest, {Cell::key(repo), Cell::raw(pattern)});
+  if (existed) write_option(repo, signing_option(pattern), std::nullopt);
   return existed;
 }
 

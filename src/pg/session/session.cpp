@@ -6,11 +6,13 @@
 #include "pg/access/quotas.hpp"
 #include "pg/access/repo_options.hpp"
 #include "pg/access/rules.hpp"
+#include "pg/access/signers.hpp"
 #include "pg/server/encoding.hpp"
 #include "pg/server/regex.hpp"
 #include "pg/server/statement.hpp"
 #include "pg/storage/writers.hpp"
 #include "pg/updates/auto_gc.hpp"
+#include "pg/updates/erasures.hpp"
 #include "pg/updates/feed.hpp"
 #include "pg/updates/holds.hpp"
 #include "repo/refs/ref_update.hpp"
@@ -90,6 +92,30 @@ Session::Session(const RepoRecord& record, Instant patience)
       intent_(Intent::maintain),
       view_(View::Kind::latest),
       record_(open_record(view_, record, intent_)) {}
+
+Session::Session(const RepoRecord& record)
+    : intent_(Intent::read), view_(View::Kind::latest), record_(open_record(view_, record, intent_)) {}
+
+std::vector<Signer> Session::find_signers(Bytes handle) {
+  // As with rules, an old snapshot must not be a writer's way around a revocation.
+  View latest(View::Kind::latest);
+  std::vector<Signer> signers;
+  for (const GrantScope& scope : {GrantScope{record_.name.tenant}, record_.scope()}) {
+    for (StoredSigner& stored : list_signers(intent_ == Intent::read ? view_ : latest, scope, handle))
+      signers.push_back(std::move(stored.signer));
+  }
+  return signers;
+}
+
+// An erasure keeps writers out, and fails those whose snapshots are older, so a writer's view shows them all.
+bool Session::has_erased() {
+  if (!has_erased_) has_erased_ = refuses_any_object(view_, record_.settings.key);
+  return *has_erased_;
+}
+
+bool Session::was_erased(const ObjectId& id) {
+  return has_erased() && is_erased(view_, record_.settings.key, id);
+}
 
 ObjectId Session::placeholder() {
   return intent_ == Intent::read || intent_ == Intent::exclusive ? find_placeholder(view_, repo_.settings())

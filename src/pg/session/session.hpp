@@ -29,6 +29,9 @@ class Session final : public RepoHost {
   // For maintenance on nobody's behalf. `patience` is how long pruning may wait for writers.
   Session(const RepoRecord& record, Instant patience);
 
+  // For reading on nobody's behalf.
+  explicit Session(const RepoRecord& record);
+
   Repository& repo() { return repo_; }
   const RepoRecord& record() const { return record_; }
   View& view() { return view_; }
@@ -49,6 +52,9 @@ class Session final : public RepoHost {
   bool is_on(Switch which) override;
   ObjectId placeholder() override;
   void forget_placeholder() override;
+  std::vector<Signer> find_signers(Bytes handle) override;
+  bool was_erased(const ObjectId& id) override;
+  bool has_erased() override;
   LfsStorage* lfs() override { return &lfs_; }
   std::span<const RefRule> rules() override;
   bool run_hooks(HookEvent event, const RefUpdate& update) override;
@@ -66,6 +72,7 @@ class Session final : public RepoHost {
   RepoRecord record_;
   std::optional<std::vector<RefRule>> rules_;
   std::optional<std::vector<Hook>> hooks_;
+  std::optional<bool> has_erased_;
   Limits limits_ = current_limits();
   PgAdapter adapter_{view_, record_.settings.key};
   PgLfs lfs_{adapter_, record_.name.tenant};

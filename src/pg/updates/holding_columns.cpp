@@ -70,7 +70,7 @@ class ApplicationTable {
     });
   }
 
-  bool scan(Oid function, FunctionRef<void(const ObjectId&)> visit) {
+  bool scan(Oid function, FunctionRef<void(const ObjectId&, Bytes)> visit) {
     // A partitioned table's rows are in its partitions, which have the trigger too.
     if (table_ == nullptr || table_->rd_rel->relkind != RELKIND_RELATION ||
         table_->rd_rel->relpersistence == RELPERSISTENCE_TEMP)
@@ -89,7 +89,7 @@ class ApplicationTable {
   }
 
  private:
-  void visit_values(const std::set<int>& columns, FunctionRef<void(const ObjectId&)> visit) {
+  void visit_values(const std::set<int>& columns, FunctionRef<void(const ObjectId&, Bytes)> visit) {
     // Taken after the lock, since an older one would show a rewritten table as empty.
     SnapshotData* snapshot = view_.emplace(View::Kind::latest).snapshot();
     guarded([&] {
@@ -107,7 +107,7 @@ class ApplicationTable {
         const Bytes hex = is_null ? "" : unpadded_text(value);
         if (const auto id =
                 ObjectId::parse(hex, hex.size() == 40 ? ObjectFormat::sha1 : ObjectFormat::sha256))
-          visit(*id);
+          visit(*id, RelationGetRelationName(table_));
       }
     }
   }
@@ -135,7 +135,7 @@ Bytes unpadded_text(Datum value) {
   return text.substr(0, text.find_last_not_of(' ') + 1);
 }
 
-bool scan_holding_columns(FunctionRef<void(const ObjectId&)> visit) {
+bool scan_holding_columns(FunctionRef<void(const ObjectId&, Bytes)> visit) {
   const Oid function = guarded(trigger_function);
   const List* listed = guarded([&] { return tables_with_trigger(function); });
   std::set<Oid> tables;

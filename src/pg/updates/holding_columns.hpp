@@ -20,6 +20,6 @@ Bytes unpadded_text(Datum value);
 // Visits each id that such a column holds in what has committed. It reads the rows directly, so that no
 // policy hides one and none of the application's code runs. False if a table was locked, or has lost its
 // column.
-bool scan_holding_columns(FunctionRef<void(const ObjectId&)> visit);
+bool scan_holding_columns(FunctionRef<void(const ObjectId&, Bytes table)> visit);
 
 }  // namespace branchly::pg

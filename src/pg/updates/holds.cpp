@@ -1,7 +1,9 @@
 #include "pg/updates/holds.hpp"
 
+#include "base/error.hpp"
 #include "base/id_map.hpp"
 #include "pg/server/clock.hpp"
+#include "pg/server/encoding.hpp"
 #include "pg/server/scan.hpp"
 #include "pg/storage/adapter.hpp"
 #include "pg/updates/holding_columns.hpp"
@@ -45,7 +47,7 @@ IdMap<Hold> read_holds(View& view, const StorageKey& repo) {
 
 void look_for_holders(IdMap<Hold>& holds) {
   IdSet named;
-  const bool saw_all = scan_holding_columns([&](const ObjectId& id) {
+  const bool saw_all = scan_holding_columns([&](const ObjectId& id, Bytes /*table*/) {
     if (holds.find(id) != nullptr) named.insert(id);
   });
   // No later than any time that the caller has worked out, so that a grace of nothing is nothing.
@@ -69,6 +71,24 @@ void hold_commit(const StorageKey& repo, const ObjectId& commit) {
 std::vector<ObjectId> list_holds(View& view, const StorageKey& repo) {
   const IdMap<Hold> holds = read_holds(view, repo);
   return {holds.ids().begin(), holds.ids().end()};
+}
+
+std::map<ObjectId, std::string> find_holders(View& view, const StorageKey& repo) {
+  const IdMap<Hold> holds = read_holds(view, repo);
+  std::map<ObjectId, std::string> holders;
+  const bool saw_all = holds.size() == 0 || scan_holding_columns([&](const ObjectId& id, Bytes table) {
+                         if (holds.find(id) != nullptr && !holders.contains(id))
+                           holders[id] = "table " + in_quotes(text_from_server(table));
+                       });
+  for (size_t at = 0; !saw_all && at < holds.size(); ++at)
+    holders.emplace(holds.ids()[at], "a table that could not be read");
+  return holders;
+}
+
+void replace_holds(const StorageKey& repo, std::span<const ObjectId> commits) {
+  View latest(View::Kind::latest);
+  delete_rows("holds", latest, {Cell::key(repo)}, {.untracked = true});
+  for (const ObjectId& commit : commits) hold_commit(repo, commit);
 }
 
 void review_holds(const StorageKey& repo, Instant before) {

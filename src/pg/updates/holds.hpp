@@ -7,6 +7,8 @@
 // takes no lock that the trigger waits for.
 #pragma once
 
+#include <map>
+
 #include "pg/server/view.hpp"
 #include "storage/adapter.hpp"
 
@@ -16,6 +18,11 @@ void hold_commit(const StorageKey& repo, const ObjectId& commit);
 
 // Each once.
 std::vector<ObjectId> list_holds(View& view, const StorageKey& repo);
+
+// The held commits that a row still names, each with the words for one such table.
+std::map<ObjectId, std::string> find_holders(View& view, const StorageKey& repo);
+// The caller keeps writers away.
+void replace_holds(const StorageKey& repo, std::span<const ObjectId> commits);
 
 // Leaves one row for each commit. If one was last confirmed before `before`, it looks for them all, and
 // forgets those that it has missed since then. The caller keeps other maintenance away.

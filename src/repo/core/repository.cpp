@@ -46,6 +46,20 @@ void Repository::warn(const Error& warning) {
   if (warnings_.emplace(warning.what()).second) host_.warn(warning);
 }
 
+Verifier& Repository::verifier() {
+  return verifier_ ? *verifier_
+                   : verifier_.emplace(format(), [this](Bytes handle) { return host_.find_signers(handle); });
+}
+
+void Repository::require_not_erased(const ObjectId& id) {
+  if (!host_.was_erased(id)) return;
+  throw Error(ErrorCode::refused, concat(id.hex(), " was erased from this repository, and may not come back"))
+      .with("oid", id)
+      .hint(
+          "Clone the repository afresh, and carry over only your own changes. branchly_erasures says who "
+          "erased, and when.");
+}
+
 void Repository::require_open() const {
   if (!settings_.archived) return;
   throw Error(ErrorCode::refused, "the repository is archived, and so read-only")
@@ -55,6 +69,7 @@ void Repository::require_open() const {
 void Repository::accept_format(ObjectFormat format) {
   require_open();
   objects_.set_strict(is_on(Switch::fsck_objects));
+  if (host_.has_erased()) objects_.set_gate([this](const ObjectId& id) { require_not_erased(id); });
   if (!settings_.format) {
     settings_.format = format;
     objects_.set_format(format);
@@ -70,6 +85,7 @@ void Repository::accept_format(ObjectFormat format) {
 
 void Repository::change_format(ObjectFormat format) {
   forget_storage();
+  verifier_.reset();
   settings_.format.reset();
   accept_format(format);
 }
@@ -105,6 +121,7 @@ LfsStorage& Repository::lfs() {
 
 void Repository::copy_lfs_content(Repository& other, const LfsPointers& pointers) {
   for (const auto& [oid, size] : pointers) {
+    require_not_erased(oid);
     if (const auto object = other.lfs().find(oid))
       lfs().add(oid, *open_lfs_content(other.storage(), *object));
   }

@@ -7,6 +7,7 @@
 #include "base/error.hpp"
 #include "git/history/commit_graph.hpp"
 #include "git/lfs/pointers.hpp"
+#include "git/signing/verifier.hpp"
 
 namespace branchly {
 
@@ -45,6 +46,7 @@ struct RefRule {
   // If given, the only files and directories that an update may change.
   std::optional<std::vector<std::string>> paths = {};
   bool admits_caller = true;
+  bool requires_signed = false;
 };
 
 enum class HookEvent : uint8_t { before_update, after_update };
@@ -70,6 +72,11 @@ class RepoHost {
   virtual ObjectId placeholder() { return {}; }
   virtual void forget_placeholder() {}
 
+  // Of the tenant and the repository: see FindSigners.
+  virtual std::vector<Signer> find_signers(Bytes /*handle*/) { return {}; }
+  // Whether an erasure has taken out this object or large file, or any at all.
+  virtual bool was_erased(const ObjectId& /*id*/) { return false; }
+  virtual bool has_erased() { return false; }
   // Null if it has no place for large files.
   virtual LfsStorage* lfs() { return nullptr; }
 
@@ -103,6 +110,7 @@ class Repository {
   LfsStorage& lfs();
   bool has_lfs_content() { return host_.lfs() != nullptr && !lfs().is_empty(); }
   CommitGraph& graph() { return graph_ ? *graph_ : graph_.emplace(objects_); }
+  Verifier& verifier();
   ObjectFormat format() const { return objects_.format(); }
   const RepoSettings& settings() const { return settings_; }
   // As it was when the call first asked.
@@ -126,6 +134,8 @@ class Repository {
   void set_default_branch(Bytes name);
   // Once in a call, however often it is met.
   void warn(const Error& warning);
+  // Throws `refused` if an erasure has taken it out.
+  void require_not_erased(const ObjectId& id);
   // Throws `refused` if it is archived.
   void require_open() const;
   // Call before taking in objects of this format. Throws as above, or `invalid` if the repository has the
@@ -151,6 +161,7 @@ class Repository {
   RepoSettings settings_;
   ObjectStore objects_;
   std::optional<CommitGraph> graph_;
+  std::optional<Verifier> verifier_;
   std::string branch_at_hand_;
   Repository* source_ = nullptr;
   std::string source_name_;

@@ -28,6 +28,7 @@ bool is_unknown_id(Repository& repo, Bytes revision) {
 
 bool expect_lfs(Repository& repo, const LfsPointer& pointer) {
   repo.require_open();
+  repo.require_not_erased(pointer.oid);
   if (repo.lfs().renew(pointer.oid)) return false;
   repo.objects().limits().lfs_size.check(pointer.size);
   repo.check_size(pointer.size);

@@ -242,7 +242,7 @@ class Collector {
 
 GcReport collect_garbage(Repository& repo, const GcRequest& request) {
   repo.host().begin_maintenance();
-  repo.host().review_holds(request.prune_before);
+  if (request.reviews_holds) repo.host().review_holds(request.prune_before);
   GcReport report;
   // A second round runs with writers kept out, so there is no third.
   for (bool done = false; !done;) {

@@ -12,6 +12,8 @@ struct GcRequest {
   Instant reflog_before = INT64_MIN;
   // Leaves garbage that is at most a twentieth of a large pack.
   bool spares_little_garbage = false;
+  // Unless the caller has just settled which commits are held.
+  bool reviews_holds = true;
 };
 
 struct GcReport {

@@ -61,6 +61,17 @@ std::string lance_file_name(Bytes name) {
 
 }  // namespace
 
+void remeasure_lineage(Repository& repo, const ObjectId& tip, Lineage& lineage) {
+  const ObjectId peeled = repo.objects().peel(tip);
+  if (repo.objects().type_of(peeled) != ObjectType::commit) return;
+  CommitGraph& graph = repo.graph();
+  CommitRef commit = graph.ref(peeled);
+  for (; graph.version(commit) > lineage.version && !graph.parents(commit).empty(); check_interrupts())
+    commit = graph.parents(commit).front();
+  if (graph.version(commit) == lineage.version)
+    lineage.tree_size = static_cast<uint32_t>(repo.objects().size_of(graph.tree(commit)));
+}
+
 void record_lineage(Repository& repo, const RefName& name, const ObjectId& id, Bytes revision) {
   const auto commit = commit_of(repo, id);
   if (!commit) return;

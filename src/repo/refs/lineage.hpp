@@ -17,6 +17,10 @@ void infer_lineage(Repository& repo, std::span<const RefUpdate> updates);
 // Call before the old name is deleted. The branch's children and tags follow it.
 std::optional<Lineage> rename_in_lineage(Repository& repo, const Ref& branch, const RefName& new_name);
 
+// For a ref whose history has been rewritten, and is now at `tip`. If it has left that version behind, the
+// old size of its tree stays.
+void remeasure_lineage(Repository& repo, const ObjectId& tip, Lineage& lineage);
+
 // By full name.
 std::map<std::string, Lineage> read_lineage(Repository& repo, Bytes prefix);
 

@@ -63,7 +63,7 @@ ObjectId try_update_ref(Repository& repo, const RefUpdate& update) {
   const Ref held = lock_ref(repo, update.name).value_or(Ref{});
   if (held.id != update.expected || held.id == update.new_id) return held.id;
   repo.require_open();
-  const bool is_judged = !update.removes_placeholder;
+  const bool is_judged = !update.removes_placeholder && !update.skips_judgement;
   if (is_judged) check_target(repo, update);
   if (is_judged) check_rules(repo, update);
   // Hooks read the new commits through storage.
@@ -156,6 +156,10 @@ ObjectId advance_branch(Repository& repo, const BranchTarget& target, Bytes acti
     const ObjectId tip = checked_tip(repo, target, lock_ref(repo, target.name));
     const RefUpdate update{target.name, tip, next(tip), action};
     if (update.new_id == tip) return tip;
+    if (target.for_signing && repo.objects().is_staged(update.new_id)) {
+      repo.store(update.new_id);
+      return update.new_id;
+    }
     if (try_update_ref(repo, update) != tip) continue;
     if (!tip) place_new_refs(repo, {&update, 1});
     return update.new_id;

@@ -21,6 +21,8 @@ struct RefUpdate {
   bool forced = false;
   // This deletes the default branch and loses nothing, so no rule or before_update hook is asked.
   bool removes_placeholder = false;
+  // Nor are they for an erasure that an admin has taken past them.
+  bool skips_judgement = false;
 };
 
 // Waits for the ref's other writers, keeps them out, and returns it as they left it.
@@ -50,6 +52,8 @@ struct BranchTarget {
   // Where the caller requires it to be.
   std::optional<ObjectId> expected = {};
   Start start = Start::existing;
+  // A commit that the operation makes is stored, but the branch stays where it is until that has been signed.
+  bool for_signing = false;
 };
 
 // For a preview: the tip that advance_branch would start from, or the error that it would raise.

@@ -62,6 +62,10 @@ void rename_branch(Repository& repo, const RefName& name, const RefName& new_nam
   repo.storage().set_lineage(new_name.full(), lineage);
 }
 
+void place_tag(Repository& repo, const RefUpdate& update, bool force) {
+  force ? static_cast<void>(force_ref(repo, update)) : create_ref(repo, update);
+}
+
 ObjectId create_tag(Repository& repo, const TagRequest& request) {
   RefUpdate update{request.name, {}, resolve(repo, request.revision), "tag"};
   if (const auto& annotation = request.annotation) {
@@ -69,7 +73,12 @@ ObjectId create_tag(Repository& repo, const TagRequest& request) {
                       request.name.brief(), annotation->tagger.line(), annotation->message};
     update.new_id = repo.objects().stage(ObjectType::tag, format_tag(tag));
   }
-  request.force ? static_cast<void>(force_ref(repo, update)) : create_ref(repo, update);
+  if (request.for_signing) {
+    if (!request.annotation) fail_invalid("only a tag with a message can be signed");
+    repo.store(update.new_id);
+    return update.new_id;
+  }
+  place_tag(repo, update, request.force);
   record_lineage(repo, request.name, update.new_id, request.revision);
   return update.new_id;
 }

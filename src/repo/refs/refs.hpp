@@ -23,10 +23,15 @@ struct TagRequest {
   std::optional<Annotation> annotation;
   // Moves a tag that exists.
   bool force = false;
+  // Stores the tag object, and leaves the ref alone.
+  bool for_signing = false;
 };
 
 // Returns what the ref holds: the tag object's id, if it is annotated.
 ObjectId create_tag(Repository& repo, const TagRequest& request);
+
+// Throws `exists`, unless `force`.
+void place_tag(Repository& repo, const RefUpdate& update, bool force);
 
 // Throws `not_found`.
 void delete_ref(Repository& repo, const RefName& name);

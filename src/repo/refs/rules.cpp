@@ -56,6 +56,43 @@ void check_paths(Repository& repo, const RefRule& rule, const std::vector<std::s
                });
 }
 
+// What a new ref brings is counted from the other refs that take only signed commits.
+void check_signatures(Repository& repo, const RefRule& rule, const RefUpdate& update) {
+  CommitGraph& graph = repo.graph();
+  const ObjectId tip = repo.objects().peel(update.new_id);
+  if (!is_commit(repo, tip)) refuse(rule, update, "it must lead to a commit");
+  std::vector<CommitRef> known;
+  const auto add_known = [&](const ObjectId& id) {
+    if (const ObjectId commit = repo.objects().peel(id); is_commit(repo, commit))
+      known.push_back(graph.ref(commit));
+  };
+  if (update.expected) {
+    add_known(update.expected);
+  } else {
+    const auto rules = repo.host().rules();
+    repo.storage().list_refs("", [&](const Ref& ref) {
+      if (std::any_of(rules.begin(), rules.end(), [&](const RefRule& each) {
+            return each.requires_signed && matches_pattern(each.pattern, ref.name);
+          }))
+        add_known(ref.id);
+    });
+  }
+  const std::vector<CommitRef> brought = commit_range(graph, std::array{graph.ref(tip)}, known).commits;
+  for (auto commit = brought.rbegin(); commit != brought.rend(); ++commit) {
+    check_interrupts();
+    const ObjectId id = graph.id(*commit);
+    const SignatureStatus status = repo.verifier().verify(repo.objects().read(id)).status;
+    if (status == SignatureStatus::good) continue;
+    throw Error(ErrorCode::refused, concat(update.name.describe(), " takes only well signed commits, and ",
+                                           id.hex(), " has the status ", status_name(status)))
+        .with("ref", update.name.full())
+        .with("rule", rule.pattern)
+        .with("oid", id)
+        .with("status", status_name(status))
+        .hint("Sign it with a key that branchly_signers lists for its committer's email.");
+  }
+}
+
 // A rule for refs/tags/NAME also covers the versioned tag NAME, which changes as a branch does.
 void check_versioned_tags(Repository& repo, const RefUpdate& update) {
   const auto rules = repo.host().rules();
@@ -126,6 +163,7 @@ void check_rules(Repository& repo, const RefUpdate& update) {
       refuse(rule, update,
              update.name.is_tag() ? "it cannot be moved" : "it cannot be force-pushed or rewritten");
     if (rule.paths) check_paths(repo, rule, *rule.paths, update);
+    if (rule.requires_signed) check_signatures(repo, rule, update);
   }
 }
 

@@ -105,7 +105,7 @@ FetchPlan plan_fetch(Repository& repo, const HostListing& host, const Remote& re
                      const RefStates& states) {
   if (remote.pushes() || !host.refs.empty()) require_hosts_format(repo, host, remote.pulls());
   return plan_for(repo, host, states, [&](const std::string& ref, const ObjectId& theirs) {
-    if (!remote.selects(ref)) return false;
+    if (!remote.selects(ref) || repo.host().was_erased(theirs)) return false;
     const auto state = states.find(ref);
     const ObjectId agreed = state != states.end() ? state->second.agreed : ObjectId();
     if (theirs != agreed && remote.pulls()) return true;

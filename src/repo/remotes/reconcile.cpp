@@ -101,7 +101,10 @@ class Reconciliation {
     if (step == SyncStep::agree) state.agreed = state.theirs;
     if (step == SyncStep::push) plan_push(ref, state);
     if (step == SyncStep::agree || step == SyncStep::leave || step == SyncStep::push) return;
-    if (state.theirs && !repo_.objects().type_of(state.theirs)) {
+    if (state.theirs && repo_.host().was_erased(state.theirs)) {
+      stop(state, Stop::refused_here,
+           "the host still has history that was erased here, and must be given the new by force");
+    } else if (state.theirs && !repo_.objects().type_of(state.theirs)) {
       if (has_pack_ || (remote_.pulls() && state.theirs != state.agreed))
         fail_invalid(concat("the host did not send the object of ", RefName::parse(ref).describe()));
       // Ours has moved since the fetch was planned, and that will start another round.

@@ -38,18 +38,6 @@ bool holds_notes(Repository& repo, const Ref& ref) {
   return ref.name.starts_with("refs/notes/") && repo.objects().type_of(ref.id) == ObjectType::commit;
 }
 
-// A tree's size changes with the ids in it. If the ref has left that version behind, the old size stays.
-void remeasure(Repository& fork, const ObjectId& tip, Lineage& lineage) {
-  const ObjectId peeled = fork.objects().peel(tip);
-  if (fork.objects().type_of(peeled) != ObjectType::commit) return;
-  CommitGraph& graph = fork.graph();
-  CommitRef commit = graph.ref(peeled);
-  for (; graph.version(commit) > lineage.version && !graph.parents(commit).empty(); check_interrupts())
-    commit = graph.parents(commit).front();
-  if (graph.version(commit) == lineage.version)
-    lineage.tree_size = static_cast<uint32_t>(fork.objects().size_of(graph.tree(commit)));
-}
-
 void warn_of_losses(Repository& fork, const ConversionLosses& losses) {
   const auto warn = [&](uint64_t count, Bytes thing, Bytes which, std::string hint) {
     if (count == 0) return;
@@ -110,7 +98,7 @@ void copy_converted(Repository& parent, Repository& fork) {
   for (Ref& ref : refs) {
     ref.id = holds_notes(parent, ref) ? converter.store_notes(ref.id) : converter.new_id(ref.id);
     if (const auto found = lineages.find(ref.name); found != lineages.end())
-      remeasure(fork, ref.id, found->second);
+      remeasure_lineage(fork, ref.id, found->second);
     // A replacement is named after the object that it stands in for.
     Bytes name = ref.name;
     const auto replaced =

@@ -32,25 +32,18 @@ inline const Names kUnguarded = {"branchly_use_token", "branchly_metrics", "bran
 // They leave out what is forbidden, where others raise an error.
 inline const Names kListings = {"branchly_changes",    "branchly_repos",       "branchly_tokens",
                                 "branchly.caller_may", "branchly.claim_syncs", "branchly.wake_syncs"};
-inline const Names kAdminOnly = {"branchly_add_remote",
-                                 "branchly_remove_remote",
-                                 "branchly_sync_remote",
-                                 "branchly_remotes",
-                                 "branchly.sync_refs",
-                                 "branchly.end_sync",
-                                 "branchly_add_hook",
-                                 "branchly_remove_hook",
-                                 "branchly_protect",
-                                 "branchly_unprotect",
-                                 "branchly_add_administrator",
-                                 "branchly_alter_repo",
-                                 "branchly_create_policy",
-                                 "branchly_delete_repo",
-                                 "branchly_drop_policy",
-                                 "branchly_grant",
-                                 "branchly_remove_administrator",
-                                 "branchly_revoke",
-                                 "branchly_set_quota"};
+inline const Names kAdminOnly = {"branchly_add_signer",    "branchly_revoke_signer",
+                                 "branchly_remove_signer", "branchly_erase",
+                                 "branchly_lift_erasure",  "branchly_add_remote",
+                                 "branchly_remove_remote", "branchly_sync_remote",
+                                 "branchly_remotes",       "branchly.sync_refs",
+                                 "branchly.end_sync",      "branchly_add_hook",
+                                 "branchly_remove_hook",   "branchly_protect",
+                                 "branchly_unprotect",     "branchly_add_administrator",
+                                 "branchly_alter_repo",    "branchly_create_policy",
+                                 "branchly_delete_repo",   "branchly_drop_policy",
+                                 "branchly_grant",         "branchly_remove_administrator",
+                                 "branchly_revoke",        "branchly_set_quota"};
 // Without what differs at each call: a lease, or a cursor, which moves on with every transaction in the
 // cluster.
 inline const std::map<std::string, Bytes> kSteadyForms = {

@@ -15,7 +15,7 @@ TEST(Fuzzers, AcceptEachSeedAndSurviveItsHalves) {
   const std::map<std::string, bool (*)(Bytes)> targets = {
       {"objects", fuzz::objects},         {"packs", fuzz::packs},         {"protocol", fuzz::protocol},
       {"fast_import", fuzz::fast_import}, {"documents", fuzz::documents}, {"patches", fuzz::patches},
-      {"data_files", fuzz::data_files},   {"hosts", fuzz::hosts}};
+      {"data_files", fuzz::data_files},   {"hosts", fuzz::hosts},         {"signatures", fuzz::signatures}};
   for (const auto& [name, target] : targets) {
     EXPECT_FALSE(std::filesystem::is_empty(seeds / name));
     for (const auto& file : std::filesystem::directory_iterator(seeds / name)) {

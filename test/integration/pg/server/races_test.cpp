@@ -5,6 +5,7 @@
 
 #include "support/pg/catalog.hpp"
 #include "support/pg/gateway.hpp"
+#include "support/pg/keys.hpp"
 
 namespace branchly::test::races_test {
 
@@ -28,6 +29,7 @@ struct Races : Catalog, testing::WithParamInterface<bool> {
       SELECT branchly_add_remote('acme/site', 'old', 'git@git.example.com:site');
       UPDATE branchly.remotes SET lease = repeat('1', 32)::uuid, next_at = 'infinity' WHERE name = 'old';
       SELECT branchly_topic_create('acme/site', 'fresh'))");
+    db.exec("SELECT branchly_add_signer('acme/site', 'old@example.com', $1)", key.public_key());
     db.exec("SELECT branchly_grant($1, 'acme', 'read'), branchly_add_administrator($2)", reader, reader);
     if (!GetParam()) return;
     db.exec(
@@ -39,6 +41,8 @@ struct Races : Catalog, testing::WithParamInterface<bool> {
                        " FOR EACH ROW EXECUTE FUNCTION audit()"));
     }
   }
+
+  const SshKey key;
 
   // For each writing function, the calls that succeed and write. A later function fails the test until it has
   // one.
@@ -87,6 +91,24 @@ struct Races : Catalog, testing::WithParamInterface<bool> {
         "SELECT branchly_topic_export('acme/site', 'fresh', 'exported')",
         "SELECT branchly_set_quota('acme2/site', 1000000000)",
         "SELECT branchly_merge_tags('acme/site', 'tagged', 'draft')"};
+    const auto add_call = [&](const char* query, const auto&... values) {
+      calls.insert(db.value(concat("SELECT format(", query, ")"), values...));
+    };
+    add_call("'SELECT branchly_add_signer(''acme'', ''new@example.com'', %L)', $1::text", key.public_key());
+    for (const char* verb : {"revoke", "remove"})
+      add_call(
+          "'SELECT branchly_%s_signer(''acme/site'', %L)', $1::text, (SELECT key FROM "
+          "branchly_signers('acme/site'))",
+          verb);
+    const std::string draft =
+        db.value("SELECT branchly_tag('acme/site', 'signed', message => 'Signed', for_signing => true)");
+    add_call("'SELECT branchly_sign(''acme/site'', %L, %L)', $1::text, $2::text", draft,
+             key.sign(db.value("SELECT branchly_signing_payload('acme/site', $1)", draft)));
+    db.exec("SELECT branchly_erase('acme/other', '{absent}')");
+    add_call(
+        "'SELECT branchly_lift_erasure(''acme/other'', %L)', (SELECT id FROM "
+        "branchly_erasures('acme/other'))");
+    calls.insert("SELECT branchly_erase('acme/site', '{secret.json}', bypass_rules => true)");
     db.exec(
         "SELECT branchly_branch('acme/site', 'tagged', 'draft'), branchly_versioned_tag('acme/site', 'more', "
         "'draft', 'tagged')");

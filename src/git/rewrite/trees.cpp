@@ -1,0 +1,165 @@
+// The new form of each tree and blob.
+#include <deque>
+
+#include "git/object/hash.hpp"
+#include "git/rewrite/rewriter.hpp"
+
+namespace branchly {
+
+// Goes through one tree, and pauses at each subtree whose new id is not known yet.
+class HistoryRewriter::TreeJob {
+ public:
+  // `path` is empty, or ends in a slash.
+  TreeJob(HistoryRewriter& owner, const ObjectId& id, std::string path)
+      : owner_(owner),
+        id_(id),
+        path_(std::move(path)),
+        content_(owner.store_.read_tree(id)),
+        directory_(content_.size() >= kLargeTree ? &owner.directories_[path_] : nullptr),
+        last_(directory_ != nullptr ? directory_->last : SharedBytes()),
+        at_(content_.view(), owner.store_.format()),
+        before_(last_.view(), owner.store_.format()),
+        may_match_(may_match(owner, path_)) {}
+
+  static IdMap<ObjectId>& new_ids(HistoryRewriter& owner, const std::string& path) {
+    return may_match(owner, path) ? owner.directories_[path].new_ids : owner.plain_trees_;
+  }
+
+  // False once it is through. Otherwise `waiting` has a new job, which must end first.
+  bool advance(std::deque<TreeJob>& waiting) {
+    while (!at_.done()) {
+      check_interrupts();
+      if (repeat_shared_edits()) continue;
+      const auto id = new_id_of_entry(waiting);
+      if (!id) return true;
+      const auto start = position(at_, content_);
+      const bool is_changed = *id != at_->id();
+      at_.advance();
+      if (is_changed) edits_.push_back({start, position(at_, content_), *id});
+      while (!before_.done() && !at_.done() && compare_in_tree(*before_, *at_) < 0) before_.advance();
+    }
+    return false;
+  }
+
+  ObjectId finish() {
+    ObjectId id = id_;
+    if (!edits_.empty()) {
+      id = owner_.add_recipe({id_, ObjectType::tree, owner_.edits_.size(), edits_.size()},
+                             owner_.edited_tree(content_.view(), edits_));
+      owner_.edits_.insert(owner_.edits_.end(), edits_.begin(), edits_.end());
+    }
+    if (directory_ != nullptr) {
+      directory_->last = content_;
+      directory_->last_edits = std::move(edits_);
+    }
+    return new_ids(owner_, path_)[id_] = id;
+  }
+
+ private:
+  static constexpr size_t kLargeTree = 1024;
+
+  static bool may_match(const HistoryRewriter& owner, Bytes path) {
+    const Pathspec& paths = owner.rules_.paths;
+    return paths.has_patterns() && (path.empty() || paths.may_match_under(path.substr(0, path.size() - 1)));
+  }
+
+  static uint32_t position(const TreeCursor& cursor, const SharedBytes& content) {
+    return static_cast<uint32_t>(content.size() - cursor.remaining());
+  }
+
+  // The entries that are as in the last tree at this path fare as they did there.
+  bool repeat_shared_edits() {
+    const uint32_t start = position(at_, content_);
+    const uint32_t old_start = position(before_, last_);
+    if (!at_.skip_shared(before_)) return false;
+    const std::vector<Edit>& old = directory_->last_edits;
+    for (; next_old_ < old.size() && old[next_old_].start < position(before_, last_); ++next_old_) {
+      const Edit& edit = old[next_old_];
+      if (edit.start >= old_start)
+        edits_.push_back({edit.start - old_start + start, edit.end - old_start + start, edit.id});
+    }
+    return true;
+  }
+
+  std::optional<ObjectId> new_id_of_entry(std::deque<TreeJob>& waiting) {
+    const RewriteRules& rules = owner_.rules_;
+    ObjectId id = at_->id();
+    if (at_->is_directory()) {
+      std::string path = concat(path_, at_->name, "/");
+      if (rules.blobs.empty() && rules.texts.is_empty() && !may_match(owner_, path)) return id;
+      const ObjectId* known = new_ids(owner_, path).find(id);
+      if (known == nullptr) {
+        waiting.emplace_back(owner_, id, std::move(path));
+        return std::nullopt;
+      }
+      // A directory that this leaves empty goes too.
+      if (*known != id) id = *known == empty_tree_id(owner_.store_.format()) ? ObjectId() : *known;
+    } else if (may_match_ && rules.paths.matches(concat(path_, at_->name), at_->mode)) {
+      if (is_blob(at_->mode)) owner_.removed_blobs_[id];
+      id = {};
+    } else if (is_blob(at_->mode)) {
+      id = owner_.plan_blob(id);
+    }
+    if (id && rules.texts.occurs_in(at_->name))
+      owner_.block(id_, "the text is in the name of one of this tree's entries; erase that path too");
+    return id;
+  }
+
+  HistoryRewriter& owner_;
+  const ObjectId id_;
+  const std::string path_;
+  const SharedBytes content_;
+  Directory* const directory_;
+  const SharedBytes last_;
+  TreeCursor at_;
+  TreeCursor before_;
+  const bool may_match_;
+  std::vector<Edit> edits_;
+  size_t next_old_ = 0;
+};
+
+ObjectId HistoryRewriter::plan_tree(const ObjectId& root) {
+  if (const ObjectId* known = TreeJob::new_ids(*this, "").find(root)) return *known;
+  std::deque<TreeJob> waiting;
+  waiting.emplace_back(*this, root, "");
+  ObjectId id;
+  while (!waiting.empty()) {
+    if (waiting.back().advance(waiting)) continue;
+    id = waiting.back().finish();
+    waiting.pop_back();
+  }
+  return id;
+}
+
+ObjectId HistoryRewriter::plan_blob(const ObjectId& id) {
+  if (rules_.blobs.contains(id)) return removed_blobs_[id] = ObjectId();
+  if (rules_.texts.is_empty()) return id;
+  if (const ObjectId* known = blobs_.find(id)) return *known;
+  const SharedBytes content = store_.read(id, ObjectType::blob);
+  inspect_(id, content.view());
+  const auto replaced = rules_.texts.replaced(content.view(), store_.limits().object_size);
+  if (!replaced) return blobs_[id] = id;
+  // As git filter-repo tells a binary file, which it leaves alone.
+  if (content.view().substr(0, 8192).find('\0') != Bytes::npos) {
+    block(id,
+          "the text is in this binary file, which replacing it could break; erase the blob or its path too");
+    return blobs_[id] = id;
+  }
+  if (rules_.texts.occurs_in(*replaced))
+    block(id, "the replacement forms the text again in this file; choose another");
+  return blobs_[id] = removed_blobs_[id] = add_recipe({id, ObjectType::blob}, *replaced);
+}
+
+std::string HistoryRewriter::edited_tree(Bytes content, std::span<const Edit> edits) const {
+  std::string tree;
+  tree.reserve(content.size());
+  size_t copied = 0;
+  for (const Edit& edit : edits) {
+    const size_t kept_until = edit.id ? edit.end - edit.id.raw().size() : edit.start;
+    tree.append(content.substr(copied, kept_until - copied)).append(edit.id.raw());
+    copied = edit.end;
+  }
+  return tree.append(content.substr(copied));
+}
+
+}  // namespace branchly
