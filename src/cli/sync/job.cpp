@@ -131,8 +131,7 @@ class Rounds {
     step([&](db::Connection& database) {
       database.exec("SAVEPOINT taken");
       reconcile(database);
-      missing =
-          large_files(database).missing(db::array_of_words(plan->wants), db::array_of_words(plan->haves));
+      missing = missing_large_files(database, listing, *plan);
       if (!missing.empty()) database.exec("ROLLBACK TO taken");
     });
     if (!missing.empty()) {
@@ -143,6 +142,17 @@ class Rounds {
   }
 
   db::LargeFiles large_files(db::Connection& database) const { return {database, extension_, job_.repo}; }
+
+  // A pack from which no ref has moved is not kept.
+  std::vector<LfsPointer> missing_large_files(db::Connection& database, const wire::Listing& listing,
+                                              const host::FetchPlan& plan) const {
+    const std::vector<std::string> known = host::FetchPlan(database, job_.repo, listing).known;
+    std::vector<std::string> kept = plan.wants;
+    std::erase_if(kept,
+                  [&](const std::string& id) { return !std::binary_search(known.begin(), known.end(), id); });
+    if (kept.empty()) return {};
+    return large_files(database).missing(db::array_of_words(kept), db::array_of_words(plan.haves));
+  }
 
   void take_large_files(host::GitHost& host, const std::vector<LfsPointer>& missing) {
     step([&](db::Connection& database) {
