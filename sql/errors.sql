@@ -27,7 +27,8 @@ FROM pg_proc, unnest(proargnames[1:pronargs - pronargdefaults]) AS name,
      pg_temp.try(substr(proname, 10) || '(' || (
        SELECT string_agg(CASE WHEN other = name THEN 'NULL' ELSE quote_literal(CASE other
                 WHEN 'repo' THEN 'r' WHEN 'permission' THEN 'read' WHEN 'tenant' THEN 'errors' WHEN 'role' THEN current_user::text
-                WHEN 'scope' THEN 'errors' WHEN 'event' THEN 'after_update' WHEN 'confirm' THEN 'false' WHEN 'path' THEN 'bin' ELSE 'main' END) END, ', ' ORDER BY place)
+                WHEN 'scope' THEN 'errors' WHEN 'event' THEN 'after_update' WHEN 'confirm' THEN 'false' WHEN 'path' THEN 'bin'
+                WHEN 'size' THEN '1' WHEN 'id' THEN gen_random_uuid()::text ELSE 'main' END) END, ', ' ORDER BY place)
        FROM unnest(proargnames[1:pronargs - pronargdefaults]) WITH ORDINALITY AS argument(other, place)) || ')') AS outcome
 WHERE proname LIKE 'branchly\_%' AND outcome NOT LIKE '22023%' ORDER BY 1, 2;
 

@@ -6,12 +6,14 @@ DECLARE
     'repo', 'acme/site', 'scope', 'acme', 'path', 'app.json', 'name', 'v1', 'pattern', 'debug', 'rev', 'main',
     'base', 'main', 'head', 'draft', 'source', 'draft', 'a', 'main', 'b', 'draft', 'service', 'git-upload-pack',
     'topic', 'docs', 'spec', 'docs', 'oid', branchly_resolve('acme/site'), 'request', E'0014command=ls-refs\n0000');
+  lfs_samples CONSTANT jsonb := jsonb_build_object('oid', (SELECT min(oid) FROM branchly_lfs_objects('acme/site')));
   arguments text;
   is_about_content boolean;
 BEGIN
   FOR name, is_about_content, arguments IN
     SELECT proname, proargnames[1] IN ('repo', 'scope'), (
-      SELECT string_agg(quote_nullable(samples ->> argument), ', ' ORDER BY number)
+      SELECT string_agg(quote_nullable(coalesce(CASE WHEN proname ~ '_lfs_' THEN lfs_samples ->> argument END,
+                                                samples ->> argument)), ', ' ORDER BY number)
       -- A preview needs something to preview.
       FROM unnest(proargnames[:greatest(pronargs - pronargdefaults, array_position(proargnames, 'source'))])
         WITH ORDINALITY AS required (argument, number))

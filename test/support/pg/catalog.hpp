@@ -88,6 +88,7 @@ struct Catalog : Tenants {
         "SELECT branchly_create_policy('bar', format('name <> %L OR current_user <> %L', 'site', $1::text))",
         barred);
     token("acme/site", "read", owner);
+    db.exec("SELECT branchly_write_lfs('acme/site', 'hunter2')");
     db.exec("SELECT branchly_add_remote('acme/site', 'origin', 'https://git.example.com/hunter2.git')");
     db.exec(
         "CREATE FUNCTION on_update(text, text, text, text) RETURNS int RETURN 1; ALTER FUNCTION on_update "
@@ -155,7 +156,8 @@ struct Catalog : Tenants {
         {"an expired token", nobody, "", db.value("SELECT branchly_create_token('acme', 'admin', now())")}};
   }
 
-  std::string value_for(const std::string& name, const std::string& type) {
+  std::string value_for(const std::string& name, const std::string& type, Bytes function = "") {
+    if (name == "oid" && function.find("lfs") != Bytes::npos) return "encode(sha256('hunter2'), 'hex')";
     static const std::map<std::string, std::string> kByType = {{"text", "'main'"},
                                                                {"bytea", "''"},
                                                                {"boolean", "true"},
@@ -200,7 +202,7 @@ struct Catalog : Tenants {
                                          "array_position(proargnames, 'source'))) "
                                          "n WHERE oid = $1 ORDER BY n",
                                          function[0], is_scoped ? 2 : 1)) {
-        rest += concat(is_scoped || !rest.empty() ? ", " : "", value_for(argument[0], argument[1]));
+        rest += concat(is_scoped || !rest.empty() ? ", " : "", value_for(argument[0], argument[1], name));
       }
       const Bytes shown = kSteadyForms.contains(name) ? kSteadyForms.at(name) : Bytes();
       const auto add = [&](Bytes subject) {

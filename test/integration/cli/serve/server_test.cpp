@@ -49,7 +49,7 @@ TEST(HttpServer, RefusesWhatIsNotGitsSmartProtocol) {
   for (const char* header : {"Expect: 100-continue", "Transfer-Encoding: chunked"}) {
     EXPECT_EQ(gateway.post("acme/site", "git-receive-pack", noise(2 << 20), {"-H", header}).status, 413);
   }
-  EXPECT_THAT(gateway.process().err(), HasSubstr(R"(GET "/a\nb/c'.git/info/refs" 404)"));
+  EXPECT_THAT(gateway.process().err(), HasSubstr(R"(GET "/a%0Ab/c'.git/info/refs" 404)"));
 }
 
 TEST(HttpServer, SaysWhyItCannotStart) {
