@@ -14,6 +14,7 @@ CLI_LIBS = -L$(libdir) -Wl,--as-needed -lpq -lcurl -lmicrohttpd -lcrypto -lz -pt
 CLI_FLAGS = -isystem $(includedir) -DBRANCHLY_VERSION='"$(EXTENSION_VERSION)"'
 
 build/release/src/cli/%.o: private OBJECT_FLAGS += $(CLI_FLAGS)
+$(CLI_LIBRARY_OBJECTS) $(REMOTE_OBJECTS) build/release/src/cli/main.o: build/postgresql.flags
 $(eval $(call precompile,release,standard_headers,$(CLI_LIBRARY_OBJECTS) $(REMOTE_OBJECTS)))
 lint-tidy: TIDY_FLAGS += $(CLI_FLAGS)
 # Optimising the option parser would triple its time to compile.

@@ -63,7 +63,7 @@ compile = $(call step,CXX) $(CCACHE) $(CXX_$(1)) $(COMPILE_FLAGS) $(FLAGS_$(1)) 
 
 # $(eval $(call flavour,NAME)): compiles with CXX_NAME and FLAGS_NAME, and gives build/NAME/engine.a.
 define flavour
-$(call record,build/$(1)/flags,$$(CXX_$(1)) $$(FLAGS_$(1)) $$(PG_INCLUDES))
+$(call record,build/$(1)/flags,$$(CXX_$(1)) $$(FLAGS_$(1)))
 $(call record,build/$(1)/engine.list,$(call joined,$(1),$(ENGINE_SOURCES)))
 
 build/$(1)/%.o: %.cpp build/$(1)/flags

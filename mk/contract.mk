@@ -12,6 +12,7 @@ ADAPTER_OBJECTS := $(filter build/release/src/pg/%,$(LIBRARY_OBJECTS))
 
 $(CONTRACT_MODULE_OBJECTS): private OBJECT_FLAGS += -Itest $(PG_INCLUDES) -fno-strict-aliasing -fwrapv -O0 \
   -U_FORTIFY_SOURCE
+$(CONTRACT_MODULE_OBJECTS): build/postgresql.flags
 $(CONTRACT_MODULE): $(CONTRACT_MODULE_OBJECTS) $(ADAPTER_OBJECTS) build/release/engine.a
 	$(call step,LINK) $(CXX) -shared $^ $(LDFLAGS) $(LDFLAGS_SL) $(ENGINE_LIBS) -o $@
 

@@ -21,12 +21,19 @@ $(error PostgreSQL's build files were not found; run "scripts/install-packages b
 endif
 include $(PGXS)
 
+# PGXS names the tools that built the server, perhaps on another machine.
+$(if $(shell command -v $(firstword $(CXX))),,$(eval CXX := c++))
+$(if $(shell command -v $(firstword $(AR))),,$(eval AR := ar))
+
 PG_INCLUDES := -isystem $(includedir_server)
+# What includes PostgreSQL's headers depends on this. The engine does not, and is kept when PG_CONFIG changes.
+$(eval $(call record,build/postgresql.flags,$(PG_INCLUDES)))
 SERVER_SOURCES := $(call find_files,src/pg src/api,*.cpp)
 SERVER_OBJECTS := $(call joined,release,$(SERVER_SOURCES))
 LIBRARY_OBJECTS := $(call joined,release,$(ENGINE_SOURCES)) $(SERVER_OBJECTS)
 SQL_PARTS := $(sort $(wildcard sql/extension/*.sql))
 
+$(SERVER_OBJECTS): build/postgresql.flags
 # PostgreSQL's inline functions assume the last two.
 $(SERVER_OBJECTS): private OBJECT_FLAGS += $(PG_INCLUDES) -fno-strict-aliasing -fwrapv
 # Clang refuses headers that were precompiled without -fwrapv.

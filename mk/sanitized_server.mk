@@ -7,8 +7,9 @@ FLAGS_preloaded = -O1 -g1 -fPIC -fvisibility=hidden -fno-omit-frame-pointer -D_G
 $(eval $(call flavour,preloaded))
 
 PRELOADED_OBJECTS := $(patsubst build/release/%,build/preloaded/%,$(LIBRARY_OBJECTS))
-$(filter build/preloaded/src/pg/% build/preloaded/src/api/%,$(PRELOADED_OBJECTS)): \
-  private OBJECT_FLAGS += $(PG_INCLUDES) -fno-strict-aliasing -fwrapv
+PRELOADED_SERVER_OBJECTS := $(patsubst build/release/%,build/preloaded/%,$(SERVER_OBJECTS))
+$(PRELOADED_SERVER_OBJECTS): private OBJECT_FLAGS += $(PG_INCLUDES) -fno-strict-aliasing -fwrapv
+$(PRELOADED_SERVER_OBJECTS): build/postgresql.flags
 $(eval $(call precompile,preloaded,standard_headers,$(PRELOADED_OBJECTS)))
 
 build/preloaded/branchly$(DLSUFFIX): $(PRELOADED_OBJECTS) $(LIBRARY).list

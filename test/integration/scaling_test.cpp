@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include "support/pg/database.hpp"
 #include "support/process.hpp"
 
 namespace branchly::test::scaling_test {
@@ -17,6 +18,7 @@ TEST(Scaling, NothingPassesBetweenClientsOfPgBouncer) {
 }
 
 TEST(Scaling, ShardsServeSqlAndGitAndATenantMoves) {
+  if (!Database().can_install("plproxy")) GTEST_SKIP() << "this server has no PL/Proxy";
   EXPECT_THAT(output_of({"examples/shards/run"}), HasSubstr("ok: calls for its own tenants fail"));
 }
 

@@ -38,6 +38,11 @@ class Database : public Connection {
   // Creates a role that can log in, and returns its name: `stem` with a suffix, since all tests share roles.
   std::string create_role(const std::string& stem);
 
+  // Whether the server has another project's extension.
+  bool can_install(const std::string& extension) {
+    return number("SELECT count(*) FROM pg_available_extensions WHERE name = $1", extension) > 0;
+  }
+
   // Returns once `other`, busy in another thread, waits for a lock. Throws if it never does.
   void wait_until_blocked(const Connection& other) const;
 

@@ -86,6 +86,7 @@ TEST_F(Executor, AWriterThatWaitedBehindASwapUsesTheNewTable) {
 }
 
 TEST_F(Executor, PgRepackRunsBesideWriters) {
+  if (!db.can_install("pg_repack")) GTEST_SKIP() << "this server has no pg_repack";
   db.exec("CREATE EXTENSION pg_repack");
   Process repack({"pg_repack", "--no-order", "--schema=branchly"}, {.env = db.env()});
   int64_t commits = 1;
