@@ -20,7 +20,7 @@ struct Planning : Tenants {
     Connection connection = db.connect(neighbour);
     const std::string sql = db.value("SELECT replace($1, '%s', $2)", query, guess);
     connection.exec("SET enable_seqscan = off; SET jit = off; BEGIN");
-    Row seen = connection.column("EXPLAIN (ANALYZE, TIMING off, SUMMARY off) " + sql);
+    Row seen = connection.column("EXPLAIN (ANALYZE, TIMING off, SUMMARY off, BUFFERS off) " + sql);
     // But for the grants that a check of access reads: see docs/security.md.
     seen.push_back(
         connection.value("SELECT array_agg((seq_scan, seq_tup_read, idx_scan, CASE WHEN relname <> 'grants' "

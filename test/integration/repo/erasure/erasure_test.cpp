@@ -124,7 +124,7 @@ TEST_F(Erasure, GivesTheTreesAndCommitsOfFilterRepo) {
       source.commit("Vary", {{name + ".new", "line 1\n"}, {"wide/49.key", name}});
     }
     const Row paths = split(source.git({"ls-tree", "-r", "--name-only", "HEAD"}));
-    const std::string path = paths.at(seed % paths.size());
+    const std::string& path = paths.at(seed % paths.size());
     const std::string folder = paths.front().substr(0, paths.front().find('/'));
     const std::string blob = source.id("HEAD:wide/59.txt").hex();
     const TempDir files;
