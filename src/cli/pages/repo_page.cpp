@@ -74,12 +74,11 @@ void RepoPage::link_commit(Model& row) const {
   row.set("commit_link", id.empty() ? "" : link("commit", id)).set("brief", id.substr(0, 7));
 }
 
-void RepoPage::add_signatures(std::span<Model> objects) {
+bool RepoPage::try_adding_signatures(std::span<Model> objects) {
   std::vector<std::string> ids;
   ids.reserve(objects.size());
   for (const Model& object : objects) ids.emplace_back(object["oid"]);
-  // The page is of use without them, on a server that lacks the OpenPGP library.
-  transaction_.attempt([&] {
+  return !transaction_.attempt([&] {
     transaction_->stream(
         concat("SELECT place::text, status, signer, key FROM unnest($2::text[]) WITH ORDINALITY AS ids (id, "
                "place), ",
@@ -87,9 +86,16 @@ void RepoPage::add_signatures(std::span<Model> objects) {
         {request_.repo(), db::array_of_words(ids)}, [&](const db::Row& row) {
           std::string words(row[1]);
           std::replace(words.begin(), words.end(), '_', ' ');
-          objects[parse_decimal(row[0]).value_or(1) - 1].add("signature", Model(row)).set("verdict", words);
+          Model& object = objects[parse_decimal(row[0]).value_or(1) - 1];
+          object.lists["signature"] = {Model(row).set("verdict", words)};
         });
   });
+}
+
+// A tag on a blob cannot be verified, nor an OpenPGP signature on a server that lacks the library.
+void RepoPage::add_signatures(std::span<Model> objects) {
+  if (try_adding_signatures(objects)) return;
+  for (Model& object : objects) try_adding_signatures({&object, 1});
 }
 
 Answer RepoPage::finish(Template which, Bytes title) {

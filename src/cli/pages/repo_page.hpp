@@ -41,6 +41,7 @@ class RepoPage {
   Answer finish(Template which, Bytes title);
 
  private:
+  bool try_adding_signatures(std::span<Model> objects);
   void add_crumbs(const serve::Place& place);
 
   const Context& context_;

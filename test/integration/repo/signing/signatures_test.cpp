@@ -106,43 +106,71 @@ TEST_F(Signatures, OddSshSignaturesGetGitsVerdict) {
   EXPECT_EQ(status(git, altered("BEGIN SSH SIGNATURE", "BEGIN SIGNED MESSAGE")), "unsupported");
 }
 
-// ssh-keygen needs a token to make such a signature, but not to check one.
+std::string field(Bytes bytes) {
+  std::string out;
+  append_big_endian<4>(out, bytes.size());
+  return out.append(bytes);
+}
+
+// What a FIDO token would do, which ssh-keygen needs for making a signature, but not for checking one.
+class SecurityToken {
+ public:
+  explicit SecurityToken(bool is_ecdsa)
+      : is_ecdsa_(is_ecdsa),
+        name_(is_ecdsa ? "sk-ecdsa-sha2-nistp256@openssh.com" : "sk-ssh-ed25519@openssh.com"),
+        secret_(files_.write(
+            "secret",
+            output_of(is_ecdsa ? Arguments{"openssl", "ecparam", "-genkey", "-noout", "-name", "prime256v1"}
+                               : Arguments{"openssl", "genpkey", "-algorithm", "ed25519"}))) {
+    const std::string der = output_of({"openssl", "pkey", "-in", secret_, "-pubout", "-outform", "DER"});
+    key_ = field(name_) + (is_ecdsa ? field("nistp256") + field(der.substr(26)) : field(der.substr(12))) +
+           field("ssh:");
+  }
+
+  std::string public_key() const { return name_ + " " + to_base64(key_); }
+
+  // It signs the counter "abcd", whatever it claims.
+  std::string sign(const std::string& payload, const std::string& claimed) const {
+    const std::string middle = field("git") + field("") + field("sha512");
+    const std::string message = digest("-sha256", "ssh:") + "\1abcd" +
+                                digest("-sha256", "SSHSIG" + middle + field(digest("-sha512", payload)));
+    std::string proof = output_of({"openssl", "pkeyutl", "-sign", "-rawin", "-inkey", secret_, "-in",
+                                   files_.write("message", message)});
+    if (is_ecdsa_) {
+      const size_t first = byte_at(proof, 3);
+      proof = field(proof.substr(4, first)) + field(proof.substr(6 + first));
+    }
+    return concat("-----BEGIN SSH SIGNATURE-----\n",
+                  to_base64(concat(Bytes("SSHSIG\0\0\0\1", 10), field(key_), middle,
+                                   field(field(name_) + field(proof) + "\1" + claimed))),
+                  "\n-----END SSH SIGNATURE-----\n");
+  }
+
+ private:
+  static std::string digest(const char* name, const std::string& bytes) {
+    return output_of({"openssl", "dgst", name, "-binary"}, {bytes});
+  }
+
+  TempDir files_;
+  bool is_ecdsa_;
+  std::string name_;
+  std::string secret_;
+  std::string key_;
+};
+
 TEST_F(Signatures, AKeyOnASecurityTokenGetsGitsVerdict) {
   const TempDir files;
-  const auto field = [](Bytes bytes) {
-    std::string out;
-    append_big_endian<4>(out, bytes.size());
-    return out.append(bytes);
-  };
-  const auto digest = [](const char* name, const std::string& bytes) {
-    return output_of({"openssl", "dgst", name, "-binary"}, {bytes});
-  };
-  const std::string secret =
-      files.write("secret", output_of({"openssl", "genpkey", "-algorithm", "ed25519"}));
-  const std::string name = "sk-ssh-ed25519@openssh.com";
-  const std::string blob =
-      field(name) +
-      field(output_of({"openssl", "pkey", "-in", secret, "-pubout", "-outform", "DER"}).substr(12)) +
-      field("ssh:");
-  add(name + " " + to_base64(blob));
   key.use_in(git);
-  git.git({"config", "gpg.ssh.allowedSignersFile",
-           files.write("allowed", concat(kAuthorEmail, " ", name, " ", to_base64(blob), "\n"))});
-  for (const auto& [counter, verdict] : {std::pair{"\1abcd", "good"}, {"\1abce", "bad"}}) {
-    const char* claimed = counter;
-    EXPECT_EQ(status(git, signed_with([&](const std::string& payload) {
-                       const std::string middle = field("git") + field("") + field("sha512");
-                       const std::string message =
-                           digest("-sha256", "ssh:") + "\1abcd" +
-                           digest("-sha256", "SSHSIG" + middle + field(digest("-sha512", payload)));
-                       const std::string proof = output_of({"openssl", "pkeyutl", "-sign", "-rawin", "-inkey",
-                                                            secret, "-in", files.write("message", message)});
-                       return concat("-----BEGIN SSH SIGNATURE-----\n",
-                                     to_base64(concat(Bytes("SSHSIG\0\0\0\1", 10), field(blob), middle,
-                                                      field(field(name) + field(proof) + claimed))),
-                                     "\n-----END SSH SIGNATURE-----\n");
-                     })),
-              verdict);
+  for (const bool is_ecdsa : {false, true}) {
+    const SecurityToken token(is_ecdsa);
+    add(token.public_key());
+    git.git({"config", "gpg.ssh.allowedSignersFile",
+             files.write("allowed", concat(kAuthorEmail, " ", token.public_key(), "\n"))});
+    const auto claiming = [&](const char* counter) {
+      return signed_with([&](const std::string& payload) { return token.sign(payload, counter); });
+    };
+    EXPECT_EQ(status(git, claiming("abcd")), "good");
+    EXPECT_EQ(status(git, claiming("abce")), "bad");
   }
 }
 
@@ -300,6 +328,11 @@ TEST_F(Signatures, WhatSqlMakesIsSignedWithoutTheKeyAndGitAcceptsIt) {
   const Gateway gateway(db.conninfo(), {"--no-auth"});
   for (const char* page : {"/acme/site/commit/main", "/acme/site/log", "/acme/site/refs"})
     EXPECT_THAT(gateway.get(page).body, AllOf(HasSubstr("label good"), HasSubstr("SHA256:")));
+
+  git.git({"tag", "a-blob", "main:a"});
+  EXPECT_EQ(push({"a-blob"}), "");
+  const std::string refs = gateway.get("/acme/site/refs").body;
+  EXPECT_THAT(refs.substr(refs.find(">a-blob<")), HasSubstr("label good"));
 
   const Gpg gpg;
   const std::string other = gpg.new_key("ed25519");
