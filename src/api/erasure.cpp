@@ -100,6 +100,7 @@ void carry_out(Call& call, Erasure& erasure, const ErasureRequest& request, uint
   const std::vector<ObjectId> refused = erasure.ids_to_refuse();
   erasure.rewrite();
   std::vector<ObjectId> held;
+  held.reserve(request.holds.size());
   for (const auto& [commit, holder] : request.holds) held.push_back(erasure.history().new_id(commit));
   pg::replace_holds(repo, held);
   erasure.prune();

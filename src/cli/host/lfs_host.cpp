@@ -47,7 +47,7 @@ WebAnswer LfsHost::ask_once(const wire::LfsLink& link, const char* method, ByteS
   if (media_type == kLfsMediaType) request.headers.push_back(concat("Accept: ", media_type));
   if (body != nullptr && !has_header(link, "content-type"))
     request.headers.push_back(concat("Content-Type: ", media_type));
-  const WebAnswer answer = web_.ask(request);
+  WebAnswer answer = web_.ask(request);
   if (answer.status != kUnauthorized || !takes_login || server_.login) return answer;
   server_.login = access_.login(*server_.home, true);
   return server_.login ? web_.ask(request) : answer;

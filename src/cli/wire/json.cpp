@@ -1,36 +1,80 @@
 #include "cli/wire/json.hpp"
 
-#include <rapidjson/document.h>
+// The library's own tree, in the version that Debian 12 has, does not compile with newer compilers.
+#include <rapidjson/reader.h>
 
 #include "base/text.hpp"
 
 namespace branchly::cli::wire {
-namespace {
 
-const rapidjson::Value& json_value(const std::shared_ptr<const void>& held) {
-  static const rapidjson::Value kNothing;
-  return held ? *static_cast<const rapidjson::Value*>(held.get()) : kNothing;
-}
+// A document is a list of these, each before what it holds. A member is its name and then its value.
+struct Json::Node {
+  enum class Kind : uint8_t { other, truth, number, text, array, object };
 
-Bytes string_of(const rapidjson::Value& value) { return {value.GetString(), value.GetStringLength()}; }
+  Kind kind = Kind::other;
+  // Of nodes, itself and all within it.
+  size_t extent = 1;
+  uint64_t number = 0;
+  std::string text = {};
+};
 
-}  // namespace
+// NOLINTBEGIN(readability-identifier-naming): the library's names
+class Json::Builder : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Builder> {
+ public:
+  explicit Builder(std::vector<Node>& nodes) : nodes_(nodes) {}
+
+  bool Default() { return add({}); }
+  bool Bool(bool value) { return add({value ? Node::Kind::truth : Node::Kind::other}); }
+  bool Uint(unsigned value) { return Uint64(value); }
+  bool Uint64(uint64_t value) { return add({.kind = Node::Kind::number, .number = value}); }
+  bool String(const char* text, rapidjson::SizeType size, bool /*is_temporary*/) {
+    return add({.kind = Node::Kind::text, .text = {text, size}});
+  }
+  bool StartObject() { return open(Node::Kind::object); }
+  bool StartArray() { return open(Node::Kind::array); }
+  bool EndObject(rapidjson::SizeType /*members*/) { return close(); }
+  bool EndArray(rapidjson::SizeType /*elements*/) { return close(); }
+
+ private:
+  bool add(Node node) {
+    nodes_.push_back(std::move(node));
+    return true;
+  }
+  bool open(Node::Kind kind) {
+    open_.push_back(nodes_.size());
+    return add({kind});
+  }
+  bool close() {
+    nodes_[open_.back()].extent = nodes_.size() - open_.back();
+    open_.pop_back();
+    return true;
+  }
+
+  std::vector<Node>& nodes_;
+  std::vector<size_t> open_;
+};
+// NOLINTEND(readability-identifier-naming)
 
 std::optional<Json> Json::parse(Bytes text) {
   if (!is_valid_text(text)) return std::nullopt;
-  const auto document = std::make_shared<rapidjson::Document>();
-  if (document->Parse<rapidjson::kParseIterativeFlag>(std::string(text).c_str()).HasParseError() ||
-      !document->IsObject())
+  const auto nodes = std::make_shared<std::vector<Node>>();
+  const std::string terminated(text);
+  rapidjson::StringStream input(terminated.c_str());
+  Builder builder(*nodes);
+  if (rapidjson::Reader().Parse<rapidjson::kParseIterativeFlag>(input, builder).IsError() ||
+      nodes->front().kind != Node::Kind::object)
     return std::nullopt;
   Json root;
-  root.value_ = std::shared_ptr<const void>(document, static_cast<const rapidjson::Value*>(document.get()));
+  root.node_ = {nodes, nodes->data()};
   return root;
 }
 
-Json Json::part(const void* value) const {
-  Json inner;
-  inner.value_ = std::shared_ptr<const void>(value_, value);
-  return inner;
+std::vector<Json> Json::parts() const {
+  std::vector<Json> all;
+  const Node* const node = node_.get();
+  for (const Node* part = node + 1; part < node + node->extent; part += part->extent)
+    all.emplace_back().node_ = {node_, part};
+  return all;
 }
 
 Json Json::operator[](Bytes key) const {
@@ -41,31 +85,25 @@ Json Json::operator[](Bytes key) const {
 }
 
 std::vector<Json> Json::elements() const {
-  std::vector<Json> all;
-  const rapidjson::Value& value = json_value(value_);
-  for (rapidjson::SizeType at = 0; value.IsArray() && at < value.Size(); ++at)
-    all.push_back(part(&value[at]));
-  return all;
+  return node_ && node_->kind == Node::Kind::array ? parts() : std::vector<Json>();
 }
 
 std::vector<std::pair<Bytes, Json>> Json::members() const {
   std::vector<std::pair<Bytes, Json>> all;
-  const rapidjson::Value& value = json_value(value_);
-  if (!value.IsObject()) return all;
-  for (const auto& member : value.GetObject()) all.emplace_back(string_of(member.name), part(&member.value));
+  if (!node_ || node_->kind != Node::Kind::object) return all;
+  const std::vector<Json> flat = parts();
+  for (size_t at = 0; at < flat.size(); at += 2) all.emplace_back(flat[at].node_->text, flat[at + 1]);
   return all;
 }
 
 std::optional<Bytes> Json::text() const {
-  const rapidjson::Value& value = json_value(value_);
-  return value.IsString() ? std::optional(string_of(value)) : std::nullopt;
+  return node_ && node_->kind == Node::Kind::text ? std::optional<Bytes>(node_->text) : std::nullopt;
 }
 
 std::optional<uint64_t> Json::number() const {
-  const rapidjson::Value& value = json_value(value_);
-  return value.IsUint64() ? std::optional(value.GetUint64()) : std::nullopt;
+  return node_ && node_->kind == Node::Kind::number ? std::optional(node_->number) : std::nullopt;
 }
 
-bool Json::is_true() const { return json_value(value_).IsTrue(); }
+bool Json::is_true() const { return node_ && node_->kind == Node::Kind::truth; }
 
 }  // namespace branchly::cli::wire

@@ -24,10 +24,12 @@ class Json {
   bool is_true() const;
 
  private:
-  // The library's types, which are slow to compile.
-  std::shared_ptr<const void> value_;
+  struct Node;
+  class Builder;
 
-  Json part(const void* value) const;
+  std::vector<Json> parts() const;
+
+  std::shared_ptr<const Node> node_;
 };
 
 }  // namespace branchly::cli::wire
