@@ -22,7 +22,7 @@ endif
 include $(PGXS)
 
 # PGXS names the tools that built the server, perhaps on another machine.
-$(if $(shell command -v $(firstword $(CXX))),,$(eval CXX := c++))
+$(if $(shell command -v $(firstword $(CXX))),,$(eval CXX := g++))
 $(if $(shell command -v $(firstword $(AR))),,$(eval AR := ar))
 
 PG_INCLUDES := -isystem $(includedir_server)
