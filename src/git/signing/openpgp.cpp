@@ -4,6 +4,8 @@
 #include <rnp/rnp.h>
 #include <rnp/rnp_err.h>
 
+#include <cstdio>
+
 #include "base/error.hpp"
 #include "git/signing/signed_object.hpp"
 
@@ -19,6 +21,27 @@ void* rnp_symbol(const char* name) {
 }
 
 #define BRANCHLY_RNP(name) (reinterpret_cast<decltype(&rnp_##name)>(rnp_symbol("rnp_" #name)))
+
+// Debian's builds of the library complain on standard error, which is the server's log, even of a key that
+// they lack. They have no switch for that.
+#ifdef __GLIBC__
+class RnpSilence {
+ public:
+  RnpSilence() {
+    // A stream without functions drops what it is given.
+    static FILE* const nowhere = fopencookie(nullptr, "w", {});
+    if (nowhere != nullptr) stderr = nowhere;
+  }
+  RnpSilence(const RnpSilence&) = delete;
+  RnpSilence& operator=(const RnpSilence&) = delete;
+  ~RnpSilence() { stderr = real_; }
+
+ private:
+  FILE* real_ = stderr;
+};
+#else
+struct [[maybe_unused]] RnpSilence {};
+#endif
 
 // One of the library's handles, which out() lets it fill.
 template <typename Handle>
@@ -132,6 +155,7 @@ class RnpVerification {
 }  // namespace
 
 OpenPgpKey::OpenPgpKey(Bytes armored) : ring_(new_key_ring()) {
+  const RnpSilence silence;
   const std::string packets = without_armor(armored, "PGP PUBLIC KEY BLOCK").value_or("");
   size_t secrets = 0;
   if (packets.empty() || BRANCHLY_RNP(import_keys)(ring_.get(), RnpInput(packets).get(),
@@ -156,6 +180,7 @@ OpenPgpKey::OpenPgpKey(Bytes armored) : ring_(new_key_ring()) {
 }
 
 SignatureStatus OpenPgpKey::check(Bytes payload, Bytes signature) const {
+  const RnpSilence silence;
   const RnpVerification verification(ring_.get(), payload, signature);
   if (verification.handle() == nullptr) return SignatureStatus::bad;
   RnpKey signer;
@@ -181,6 +206,7 @@ SignatureStatus OpenPgpKey::check(Bytes payload, Bytes signature) const {
 }
 
 std::optional<std::string> openpgp_issuer(Bytes signature) {
+  const RnpSilence silence;
   const auto no_keys = new_key_ring();
   const RnpVerification verification(no_keys.get(), "any", signature);
   if (verification.handle() == nullptr) return std::nullopt;

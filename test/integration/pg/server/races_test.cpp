@@ -3,9 +3,9 @@
 
 #include <future>
 
+#include "support/keys.hpp"
 #include "support/pg/catalog.hpp"
 #include "support/pg/gateway.hpp"
-#include "support/pg/keys.hpp"
 
 namespace branchly::test::races_test {
 

@@ -1,8 +1,8 @@
 // Erasure, against git filter-repo.
 #include <future>
 
+#include "support/keys.hpp"
 #include "support/pg/hosts.hpp"
-#include "support/pg/keys.hpp"
 #include "support/pg/lfs.hpp"
 #include "support/pg/site.hpp"
 #include "support/random_history.hpp"

@@ -1,7 +1,7 @@
 // Signatures, against git verify-commit and git verify-tag.
 #include "base/base64.hpp"
+#include "support/keys.hpp"
 #include "support/pg/gateway.hpp"
-#include "support/pg/keys.hpp"
 #include "support/pg/site.hpp"
 
 namespace branchly::test::signatures_test {
