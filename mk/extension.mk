@@ -6,8 +6,8 @@ INSTALL_SQL := build/branchly--$(EXTENSION_VERSION).sql
 LIBRARY := build/release/branchly
 
 MODULES := $(LIBRARY)
-UPGRADE_SQL := $(patsubst sql/upgrade/%,build/%,$(wildcard sql/upgrade/branchly--*.sql))
-DATA_built := $(INSTALL_SQL) $(UPGRADE_SQL)
+DATA := $(wildcard sql/released/branchly--*.sql sql/upgrade/branchly--*.sql)
+DATA_built := $(INSTALL_SQL)
 EXTRA_CLEAN := build
 REGRESS := $(basename $(notdir $(sort $(wildcard sql/*.sql))))
 REGRESS_OPTS := --load-extension=branchly --encoding=UTF8 --no-locale --outputdir=build/regress
@@ -48,9 +48,6 @@ $(LIBRARY)$(DLSUFFIX): $(LIBRARY_OBJECTS) $(LIBRARY).list
 $(eval $(call record,build/sql.list,$(SQL_PARTS)))
 $(INSTALL_SQL): $(SQL_PARTS) build/sql.list
 	$(call step,SQL) awk 'FNR == 1 && NR > 1 { print "" } { print }' $(SQL_PARTS) </dev/null >$@
-
-$(UPGRADE_SQL): build/%: sql/upgrade/% sql/upgrade/adopt_functions.sql scripts/upgrade-script $(INSTALL_SQL)
-	$(call step,SQL) scripts/upgrade-script $< >$@
 
 installcheck: | build/regress
 build/regress:

@@ -1,0 +1,1 @@
+\echo Use "ALTER EXTENSION branchly UPDATE" to load this file. \quit
