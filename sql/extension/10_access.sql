@@ -8,10 +8,11 @@ CREATE POLICY branchly_access ON branchly.repos AS RESTRICTIVE FOR SELECT USING 
 -- A row also needs one permissive policy. This one stands aside for an application's, which it would cancel.
 CREATE POLICY branchly_default ON branchly.repos FOR SELECT USING (NOT EXISTS (
   SELECT FROM pg_catalog.pg_policy
-  WHERE polrelid = 'branchly.repos'::regclass AND polpermissive AND polcmd IN ('r', '*') AND polname <> 'branchly_default'));
+  WHERE polrelid OPERATOR(pg_catalog.=) 'branchly.repos'::regclass AND polpermissive
+    AND polcmd OPERATOR(pg_catalog.=) ANY (ARRAY['r'::"char", '*'::"char"]) AND polname OPERATOR(pg_catalog.<>) 'branchly_default'));
 CREATE POLICY branchly_access ON branchly.grants FOR SELECT USING (branchly.caller_may(tenant, repo_id, 'admin'));
 CREATE POLICY branchly_access ON branchly.pages FOR SELECT
-  USING (EXISTS (SELECT FROM branchly.packs WHERE packs.pack_id = pages.pack_id));
+  USING (EXISTS (SELECT FROM branchly.packs WHERE packs.pack_id OPERATOR(pg_catalog.=) pages.pack_id));
 
 CREATE FUNCTION branchly_grant(role text, tenant text, permission text, name text DEFAULT NULL) RETURNS void
   LANGUAGE c AS 'MODULE_PATHNAME';

@@ -10,7 +10,7 @@ CREATE TABLE branchly.lfs_objects (
 CREATE INDEX lfs_objects_by_pack ON branchly.lfs_objects (pack_id);
 COMMENT ON TABLE branchly.lfs_objects IS 'The large files that each repository has, and which pages hold them.';
 CREATE POLICY branchly_lfs_access ON branchly.pages FOR SELECT
-  USING (EXISTS (SELECT FROM branchly.lfs_objects WHERE lfs_objects.pack_id = pages.pack_id));
+  USING (EXISTS (SELECT FROM branchly.lfs_objects WHERE lfs_objects.pack_id OPERATOR(pg_catalog.=) pages.pack_id));
 
 CREATE TABLE branchly.lfs_usage (
   repo_id uuid NOT NULL,

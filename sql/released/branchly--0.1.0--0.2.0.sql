@@ -1,6 +1,7 @@
 \echo Use "ALTER EXTENSION branchly UPDATE" to load this file. \quit
 
--- The build adds the branchly_* functions and the tables' protection: see scripts/upgrade-script.
+-- This script runs as a superuser, so it uses no function or operator that someone else may have made.
+SET LOCAL search_path = pg_catalog, pg_temp;
 
 -- Logical replication brought these, with another cluster's transaction ids. They would be delivered out of order.
 DELETE FROM branchly.changes WHERE transaction > pg_current_xact_id()::text::bigint;

@@ -124,10 +124,11 @@ CREATE POLICY branchly_access ON branchly.repos AS RESTRICTIVE FOR SELECT USING 
 -- A row also needs one permissive policy. This one stands aside for an application's, which it would cancel.
 CREATE POLICY branchly_default ON branchly.repos FOR SELECT USING (NOT EXISTS (
   SELECT FROM pg_catalog.pg_policy
-  WHERE polrelid = 'branchly.repos'::regclass AND polpermissive AND polcmd IN ('r', '*') AND polname <> 'branchly_default'));
+  WHERE polrelid OPERATOR(pg_catalog.=) 'branchly.repos'::regclass AND polpermissive
+    AND polcmd OPERATOR(pg_catalog.=) ANY (ARRAY['r'::"char", '*'::"char"]) AND polname OPERATOR(pg_catalog.<>) 'branchly_default'));
 CREATE POLICY branchly_access ON branchly.grants FOR SELECT USING (branchly.caller_may(tenant, repo_id, 'admin'));
 CREATE POLICY branchly_access ON branchly.pages FOR SELECT
-  USING (EXISTS (SELECT FROM branchly.packs WHERE packs.pack_id = pages.pack_id));
+  USING (EXISTS (SELECT FROM branchly.packs WHERE packs.pack_id OPERATOR(pg_catalog.=) pages.pack_id));
 
 CREATE FUNCTION branchly_grant(role text, tenant text, permission text, name text DEFAULT NULL) RETURNS void
   LANGUAGE c AS 'MODULE_PATHNAME';
@@ -364,7 +365,7 @@ CREATE TABLE branchly.lfs_objects (
 CREATE INDEX lfs_objects_by_pack ON branchly.lfs_objects (pack_id);
 COMMENT ON TABLE branchly.lfs_objects IS 'The large files that each repository has, and which pages hold them.';
 CREATE POLICY branchly_lfs_access ON branchly.pages FOR SELECT
-  USING (EXISTS (SELECT FROM branchly.lfs_objects WHERE lfs_objects.pack_id = pages.pack_id));
+  USING (EXISTS (SELECT FROM branchly.lfs_objects WHERE lfs_objects.pack_id OPERATOR(pg_catalog.=) pages.pack_id));
 
 CREATE TABLE branchly.lfs_usage (
   repo_id uuid NOT NULL,
@@ -1146,6 +1147,12 @@ COMMENT ON FUNCTION branchly.follow_old_signatures IS 'Makes GRANT and REVOKE re
 CREATE EVENT TRIGGER branchly_old_signatures ON ddl_command_start WHEN TAG IN ('GRANT', 'REVOKE')
   EXECUTE FUNCTION branchly.follow_old_signatures();
 ALTER EVENT TRIGGER branchly_old_signatures ENABLE ALWAYS;
+
+-- This script runs as a superuser, and others may own functions and operators in the extension's schema. PostgreSQL
+-- prefers one of those to a built-in one if its argument types fit better. So every query of ours comes after this
+-- line, which leaves only the built-in ones in sight. The definitions before it need the extension's schema in the
+-- path, and name each operator with its schema.
+SET LOCAL search_path = pg_catalog, pg_temp;
 
 -- See src/api/catalog/role_type.cpp. It takes the comparisons of an oid.
 CREATE TYPE branchly.role;
