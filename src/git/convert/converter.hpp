@@ -25,6 +25,8 @@ class FormatConverter {
  public:
   FormatConverter(ObjectStore& source, ObjectStore& target) : source_(source), target_(target) {}
 
+  // Works out the new id of all that `tips` reach, and writes nothing.
+  void name_objects(std::span<const ObjectId> tips);
   // Stores all that `tips` reach as one pack, with the deltas between the same objects as in the source.
   void store_history(std::span<const ObjectId> tips);
   // After that: stores a history of notes, whose files are named after objects, and returns its new tip.
@@ -35,7 +37,6 @@ class FormatConverter {
   const ConversionLosses& losses() const { return losses_; }
 
  private:
-  void name_objects(std::span<const ObjectId> tips);
   void write_pack(std::span<const ObjectId> tips);
   ObjectId notes_tree(const ObjectId& old_parent_tree, const ObjectId& old_tree, const ObjectId& parent_tree);
 

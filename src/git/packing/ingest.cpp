@@ -173,6 +173,7 @@ class Ingestion {
           },
           base);
       if (store_.is_strict()) strict_.require(store_.format(), object);
+      store_.admit_converted(object.type, object.bytes());
       if ((total += object.content.size()) > kMostLooseBytes) small_pack_.clear();
       if (!small_pack_.empty()) {
         small_pack_[rank] = object;

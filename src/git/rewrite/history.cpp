@@ -1,4 +1,5 @@
 // The new form of each commit and tag.
+#include "base/charset.hpp"
 #include "git/history/ancestry.hpp"
 #include "git/object/check.hpp"
 #include "git/object/commit.hpp"
@@ -8,6 +9,39 @@
 #include "git/store/tree_walk.hpp"
 
 namespace branchly {
+namespace {
+
+// The commit in UTF-8, without its `encoding` header, if a text stands in what that header makes of its
+// people or its message. The replacement may have characters that the encoding lacks.
+std::optional<std::string> recoded_commit(Bytes content, ObjectFormat format, const TextFilter& texts) {
+  if (texts.is_empty() || content.find("\nencoding ") == Bytes::npos) return std::nullopt;
+  const CommitView commit = parse_commit(content, format);
+  if (commit.encoding.empty()) return std::nullopt;
+  bool has_text = false;
+  const auto decoded = [&](Bytes field) {
+    std::string text = try_decode_text(field, commit.encoding).value_or(std::string(field));
+    has_text |= texts.occurs_as_utf8_in(text);
+    return text;
+  };
+  std::string out(content.data(), commit.headers.data());
+  for (Bytes rest = commit.headers; !rest.empty();) {
+    Bytes header = take_whole_header(rest);
+    if (header.starts_with("encoding ")) continue;
+    if (header.starts_with("author ") || header.starts_with("committer ")) {
+      out.append(take_until(header, ' ')) += ' ';
+      const Bytes line = take_until(header, '\n');
+      const std::string person = decoded(line);
+      // An encoding that does not extend ASCII makes nonsense of the line.
+      const bool is_sound = person.find('<') != Bytes::npos && person.find('\n') == Bytes::npos;
+      out.append(is_sound ? Bytes(person) : line) += '\n';
+    }
+    out += header;
+  }
+  out += concat("\n", decoded(commit.message));
+  return has_text ? std::optional(std::move(out)) : std::nullopt;
+}
+
+}  // namespace
 
 Blocker::Blocker(Bytes why, const ObjectId& holder) : reason(why), id(holder) {}
 
@@ -51,9 +85,7 @@ std::string HistoryRewriter::rewritten_header(const ObjectId& id, Bytes header) 
     return std::string(header).replace(hex.data() - header.data(), hex.size(), new_id(target).hex());
   }
   if (!rules_.texts.occurs_in(value)) return std::string(header);
-  const auto replaced = [&](Bytes text) {
-    return rules_.texts.replaced(text, store_.limits().object_size).value_or(std::string(text));
-  };
+  const auto replaced = [&](Bytes text) { return rules_.texts.scrubbed(text, store_.limits().object_size); };
   if (name == "author" || name == "committer" || name == "tagger") {
     const Bytes person = take_until(value, '<');
     const std::string new_name = replaced(person);
@@ -70,7 +102,10 @@ std::string HistoryRewriter::rewritten_header(const ObjectId& id, Bytes header) 
 std::optional<std::string> HistoryRewriter::rewritten_headers(const ObjectId& id, const Object& object) {
   std::string out;
   bool is_changed = false;
-  Bytes rest = object.bytes();
+  const auto recoded = object.type == ObjectType::commit
+                           ? recoded_commit(object.bytes(), store_.format(), rules_.texts)
+                           : std::nullopt;
+  Bytes rest = recoded ? Bytes(*recoded) : object.bytes();
   for_each_link(store_.format(), object.type, rest, [&](const ObjectId& linked, ObjectType type) {
     ObjectId link = type == ObjectType::tree   ? plan_tree(linked)
                     : type == ObjectType::blob ? plan_blob(linked)
@@ -91,15 +126,17 @@ std::optional<std::string> HistoryRewriter::rewritten_headers(const ObjectId& id
     is_changed |= rewritten != header;
     out += rewritten;
   }
-  const bool holds_text = rules_.texts.occurs_in(object.bytes().substr(object.bytes().find('\n')));
+  // The message is asked by itself too, since its encoding may differ from that of the headers.
+  const bool holds_text = recoded || rules_.texts.occurs_in(rest) ||
+                          rules_.texts.occurs_in(object.bytes().substr(object.bytes().find('\n')));
   if (!is_changed && !holds_text) return std::nullopt;
   if (holds_text) reworded_.insert(id);
   if (take_prefix(rest, "\n")) out += '\n';
   const Bytes message = object.type == ObjectType::tag ? without_signature(rest) : rest;
-  const auto replaced = rules_.texts.replaced(message, store_.limits().object_size);
-  if (replaced && rules_.texts.occurs_in(*replaced))
+  const std::string replaced = rules_.texts.scrubbed(message, store_.limits().object_size);
+  if (rules_.texts.occurs_in(replaced))
     block(id, "the replacement forms the text again in this message; choose another");
-  out += replaced ? Bytes(*replaced) : message;
+  out += replaced;
   return out != object.bytes() ? std::optional(std::move(out)) : std::nullopt;
 }
 
@@ -111,7 +148,7 @@ void HistoryRewriter::plan_linked(const ObjectId& id) {
   }
 }
 
-void HistoryRewriter::plan(std::span<const ObjectId> tips) {
+void HistoryRewriter::plan(std::span<const ObjectId> tips, std::span<const CommitRef> excluded) {
   std::vector<CommitRef> heads;
   // Each after any that it is on.
   IdSet tags;
@@ -126,7 +163,7 @@ void HistoryRewriter::plan(std::span<const ObjectId> tips) {
     std::for_each(chain.rbegin(), chain.rend(), [&](const ObjectId& tag) { tags.insert(tag); });
     store_.type_of(id) == ObjectType::commit ? heads.push_back(graph_.ref(id)) : loose_ends.push_back(id);
   }
-  const std::vector<CommitRef> commits = commit_range(graph_, heads, {}).commits;
+  const std::vector<CommitRef> commits = commit_range(graph_, heads, excluded).commits;
   std::for_each(commits.rbegin(), commits.rend(), [&](CommitRef commit) { plan_linked(graph_.id(commit)); });
   for (const ObjectId& id : loose_ends)
     store_.type_of(id) == ObjectType::tree ? plan_tree(id) : plan_blob(id);

@@ -32,8 +32,12 @@ class HistoryRewriter {
   HistoryRewriter(CommitGraph& graph, const RewriteRules& rules,
                   FunctionRef<void(const ObjectId&, Bytes)> inspect);
 
-  // Works out the new id of all that `tips` reach, and writes nothing.
-  void plan(std::span<const ObjectId> tips);
+  // Before plan: a blob that another history had at a removed path. If this one has it, kept_blobs says
+  // where.
+  void expect_removed(const ObjectId& blob) { removed_blobs_[blob]; }
+  // Works out the new id of all that `tips` reach, and writes nothing. It leaves alone the commits that
+  // `excluded` reach.
+  void plan(std::span<const ObjectId> tips, std::span<const CommitRef> excluded = {});
   // Then stores the new objects as one pack, with deltas between those whose old forms had one.
   void store();
 

@@ -1,4 +1,4 @@
-// The new form of each tree and blob.
+// The new form of each tree.
 #include <deque>
 
 #include "git/object/hash.hpp"
@@ -129,25 +129,6 @@ ObjectId HistoryRewriter::plan_tree(const ObjectId& root) {
     waiting.pop_back();
   }
   return id;
-}
-
-ObjectId HistoryRewriter::plan_blob(const ObjectId& id) {
-  if (rules_.blobs.contains(id)) return removed_blobs_[id] = ObjectId();
-  if (rules_.texts.is_empty()) return id;
-  if (const ObjectId* known = blobs_.find(id)) return *known;
-  const SharedBytes content = store_.read(id, ObjectType::blob);
-  inspect_(id, content.view());
-  const auto replaced = rules_.texts.replaced(content.view(), store_.limits().object_size);
-  if (!replaced) return blobs_[id] = id;
-  // As git filter-repo tells a binary file, which it leaves alone.
-  if (content.view().substr(0, 8192).find('\0') != Bytes::npos) {
-    block(id,
-          "the text is in this binary file, which replacing it could break; erase the blob or its path too");
-    return blobs_[id] = id;
-  }
-  if (rules_.texts.occurs_in(*replaced))
-    block(id, "the replacement forms the text again in this file; choose another");
-  return blobs_[id] = removed_blobs_[id] = add_recipe({id, ObjectType::blob}, *replaced);
 }
 
 std::string HistoryRewriter::edited_tree(Bytes content, std::span<const Edit> edits) const {

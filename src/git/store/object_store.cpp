@@ -211,8 +211,15 @@ bool ObjectStore::persist(std::span<const ObjectId> roots) {
   return true;
 }
 
+void ObjectStore::admit_converted(ObjectType type, Bytes content) const {
+  if (gate_ && type == ObjectType::blob) gate_(hash_object(other_format(format_), type, content));
+}
+
 void ObjectStore::write(std::vector<LooseObject> objects) {
-  for (const LooseObject& object : objects) admit(object.info.id);
+  for (const LooseObject& object : objects) {
+    admit(object.info.id);
+    admit_converted(object.info.type, object.content.view());
+  }
   std::erase_if(objects, [&](const LooseObject& object) {
     if (object.info.type == ObjectType::commit) kLargestRow.check(object.content.size());
     if (object.content.size() > kLargestRow.maximum) write_as_pack(object);

@@ -17,6 +17,10 @@ class StoredPack;
 // itself.
 inline constexpr Limit kLargestRow{nullptr, "size of a commit in bytes", 256 * kMegabyte};
 
+inline ObjectFormat other_format(ObjectFormat format) {
+  return format == ObjectFormat::sha1 ? ObjectFormat::sha256 : ObjectFormat::sha1;
+}
+
 // An object's place: `rank` counts the entries of the pack before it.
 struct PackLocation {
   StoredPack* pack = nullptr;
@@ -107,6 +111,8 @@ class ObjectStore {
   void admit(const ObjectId& id) const {
     if (gate_) gate_(id);
   }
+  // Asks the same about a blob's id in the other object format, by which a converted fork's parent knew it.
+  void admit_converted(ObjectType type, Bytes content) const;
 
   // Stores them whether or not storage has them.
   void write(std::vector<LooseObject> objects);
