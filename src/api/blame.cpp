@@ -16,7 +16,9 @@ constexpr uint32_t kFirstLines = 100;
 // The columns that all lines of one origin share, converted once.
 struct OriginCells {
   OriginCells(CommitGraph& graph, const BlameOrigin& origin, const Mailmap& mailmap) {
-    const auto converted = [](const Cell& cell) { return Cell::of(cell.datum()); };
+    const auto converted = [](const Cell& cell) {
+      return Cell::varlena(DatumGetPointer(cell.copied_datum()));
+    };
     const DecodedCommit commit(graph.content(origin.commit), graph.store().format());
     const SignatureView author = mailmap.map(parse_signature(commit->author));
 

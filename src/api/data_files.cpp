@@ -76,7 +76,7 @@ class NamedDataFile {
     json = file_text_for_server(std::move(json), path_.bytes());
     Datum value = 0;
     pg::parse_guarded([&] { value = DirectFunctionCall1(jsonb_in, CStringGetDatum(json.c_str())); });
-    return Cell::of(value);
+    return Cell::varlena(DatumGetPointer(value));
   }
 
   [[noreturn]] void fail(Bytes problem) const {

@@ -34,7 +34,7 @@ class ByteSource {
 
 class MemorySource final : public ByteSource {
  public:
-  explicit MemorySource(Bytes bytes) : bytes_(bytes) {}
+  explicit MemorySource(Bytes bytes BRANCHLY_BORROWED) : bytes_(bytes) {}
 
   uint64_t size() const override { return bytes_.size(); }
   Bytes window(uint64_t offset, size_t /*wanted*/) override {

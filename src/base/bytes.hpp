@@ -9,6 +9,14 @@
 #include <string_view>
 #include <utility>
 
+// Marks a parameter, or after a method's `const` the object itself, that the result points into. Clang then
+// refuses code that keeps the result for longer; `make lint-lifetimes` runs that check.
+#if __has_cpp_attribute(clang::lifetimebound)
+#define BRANCHLY_BORROWED [[clang::lifetimebound]]
+#else
+#define BRANCHLY_BORROWED
+#endif
+
 namespace branchly {
 
 // Borrowed bytes, in no particular encoding.
@@ -41,7 +49,7 @@ class SharedBytes {
   }
   char* fill() { return reinterpret_cast<char*>(block_ + 1); }
 
-  Bytes view() const {
+  Bytes view() const BRANCHLY_BORROWED {
     return block_ == nullptr ? Bytes("") : Bytes(reinterpret_cast<const char*>(block_ + 1), block_->size);
   }
   size_t size() const { return block_ == nullptr ? 0 : block_->size; }

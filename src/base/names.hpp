@@ -11,6 +11,6 @@ bool is_tenant_name(Bytes name);
 bool is_repo_name(Bytes name);
 
 // What the last part of a URL names.
-Bytes without_dot_git(Bytes name);
+Bytes without_dot_git(Bytes name BRANCHLY_BORROWED);
 
 }  // namespace branchly

@@ -47,7 +47,7 @@ class ObjectId {
   // Nothing unless `hex` is a whole id of that format. Git's all-zero id gives "no object".
   static std::optional<ObjectId> parse(Bytes hex, ObjectFormat format);
 
-  Bytes raw() const { return {bytes_.data(), size_}; }
+  Bytes raw() const BRANCHLY_BORROWED { return {bytes_.data(), size_}; }
   std::string hex() const { return to_hex(raw()); }
   // "No object" is written as Git's all-zero id.
   std::string hex(ObjectFormat format) const { return *this ? hex() : std::string(2 * id_size(format), '0'); }

@@ -44,7 +44,7 @@ std::string percent_decoded(Bytes text);
 std::optional<uint64_t> parse_decimal(Bytes digits);
 
 // Without spaces, tabs and line ends at either end.
-Bytes trimmed(Bytes text);
+Bytes trimmed(Bytes text BRANCHLY_BORROWED);
 
 // The choice that `word` is the start of, or is within two slips of typing from.
 std::optional<std::string> likely_meant(Bytes word, const std::vector<std::string>& choices);

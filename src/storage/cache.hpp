@@ -10,7 +10,7 @@ struct Object {
   ObjectType type = ObjectType::blob;
   SharedBytes content;
 
-  Bytes bytes() const { return content.view(); }
+  Bytes bytes() const BRANCHLY_BORROWED { return content.view(); }
 };
 
 // Immutable content, least recently used first out. It says what an object or page holds, never whether

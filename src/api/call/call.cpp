@@ -36,7 +36,27 @@ struct RowValues {
   std::array<bool, kMostColumns> nulls{};
 };
 
+// The memory context in which PostgreSQL expects the innermost call's result. An entry point may have made
+// another one current, which ends as it returns.
+MemoryContext result_memory = nullptr;
+
+class ResultMemory {
+ public:
+  ResultMemory() : outer_(std::exchange(result_memory, CurrentMemoryContext)) {}
+  ResultMemory(const ResultMemory&) = delete;
+  ResultMemory& operator=(const ResultMemory&) = delete;
+  ~ResultMemory() { result_memory = outer_; }
+
+ private:
+  MemoryContext outer_;
+};
+
 }  // namespace
+
+Result::Result(const Cell& cell) : is_null_(cell.is_null()) {
+  const pg::MemoryScope scope(result_memory);
+  datum_ = cell.copied_datum();
+}
 
 Rows::Rows(FunctionCallInfo info) {
   auto* result = reinterpret_cast<ReturnSetInfo*>(info->resultinfo);
@@ -128,8 +148,9 @@ Result Call::record(pg::Cells columns) {
     return BlessTupleDesc(found);
   });
   RowValues cells(columns, description);
-  return Cell::of(pg::guarded([&] {
-    return HeapTupleGetDatum(heap_form_tuple(description, cells.values.data(), cells.nulls.data()));
+  return Cell::varlena(pg::guarded([&] {
+    return DatumGetPointer(
+        HeapTupleGetDatum(heap_form_tuple(description, cells.values.data(), cells.nulls.data())));
   }));
 }
 
@@ -140,6 +161,7 @@ Result Call::stream(std::unique_ptr<ChunkStream> chunks) {
 
 Datum Call::run(FunctionCallInfo info, Signatures& signatures, Body body) {
   return pg::enter([&](std::string& repo) {
+    const ResultMemory memory;
     Result result;
     const auto start = [&] {
       auto call = std::make_unique<Call>(info, signatures, repo);
@@ -155,8 +177,8 @@ Datum Call::run(FunctionCallInfo info, Signatures& signatures, Body body) {
     } else {
       start();
     }
-    info->isnull = result.is_null;
-    return result.datum;
+    info->isnull = result.is_null_;
+    return result.datum_;
   });
 }
 

@@ -18,12 +18,19 @@ using pg::Access;
 using pg::Cell;
 
 // What an entry point returns. `return {};` is NULL, which also serves for void and after rows().
-struct Result {
+//
+// A result cannot dangle. The only way to make one is from a Cell, whose value it copies into the caller's
+// memory context within the return statement, while the entry point's variables are still alive.
+class Result {
+ public:
   Result() = default;
-  Result(const Cell& cell) : datum(cell.datum()), is_null(cell.is_null()) {}
+  Result(const Cell& cell);
 
-  Datum datum = 0;
-  bool is_null = true;
+ private:
+  friend class Call;
+
+  Datum datum_ = 0;
+  bool is_null_ = true;
 };
 
 // The rows of a function that returns a table.

@@ -67,8 +67,8 @@ BRANCHLY_FUNCTION(branchly_metrics, call) {
     for (const observe::Sample& sample : metric.samples) {
       const std::string labels =
           sample.label.empty() ? "{}" : concat("{\"", sample.label, "\": \"", sample.label_value, "\"}");
-      rows.add({Cell::raw(concat(metric.name, sample.suffix)), Cell::json(labels),
-                Cell::of(Float8GetDatum(sample.value)), Cell::raw(metric.type), Cell::raw(metric.help)});
+      rows.add({Cell::raw(concat(metric.name, sample.suffix)), Cell::json(labels), Cell::real(sample.value),
+                Cell::raw(metric.type), Cell::raw(metric.help)});
     }
   }
   return {};

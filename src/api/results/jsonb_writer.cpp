@@ -112,7 +112,7 @@ bool JsonbWriter::overflowed() const { return size_ > JENTRY_OFFLENMASK; }
 
 pg::Cell JsonbWriter::cell() {
   SET_VARSIZE(buffer_.data(), size_);
-  return pg::Cell::of(PointerGetDatum(buffer_.data()));
+  return pg::Cell::varlena(buffer_.data());
 }
 
 }  // namespace branchly::api

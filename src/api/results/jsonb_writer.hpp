@@ -38,8 +38,7 @@ class JsonbWriter {
 
   // Whether the document is past what a jsonb can hold. It is then of no use.
   bool overflowed() const;
-  // Borrows the writer.
-  pg::Cell cell();
+  pg::Cell cell() BRANCHLY_BORROWED;
 
  private:
   struct Container {

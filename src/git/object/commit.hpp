@@ -27,17 +27,17 @@ struct CommitView {
 };
 
 // Throws `invalid` unless the tree and parents can be read. All else may be odd or missing.
-CommitView parse_commit(Bytes content, ObjectFormat format);
+CommitView parse_commit(Bytes content BRANCHLY_BORROWED, ObjectFormat format);
 
 // A commit as people are shown it: in UTF-8, if it names another encoding and is valid in that.
 class DecodedCommit {
  public:
   DecodedCommit(SharedBytes content, ObjectFormat format);
 
-  const CommitView* operator->() const { return &view_; }
+  const CommitView* operator->() const BRANCHLY_BORROWED { return &view_; }
   // The message from its first line that is not blank, and that line.
-  Bytes body() const;
-  Bytes subject() const { return body().substr(0, body().find('\n')); }
+  Bytes body() const BRANCHLY_BORROWED;
+  Bytes subject() const BRANCHLY_BORROWED { return body().substr(0, body().find('\n')); }
 
  private:
   std::vector<SharedBytes> owned_;
@@ -88,12 +88,12 @@ struct TagView {
 };
 
 // Throws `invalid` unless the target, its type and the name can be read.
-TagView parse_tag(Bytes content, ObjectFormat format);
+TagView parse_tag(Bytes content BRANCHLY_BORROWED, ObjectFormat format);
 
 // The message gets a final newline if it lacks one.
 std::string format_tag(const TagView& tag);
 
 // A tag's signature runs from the last line of its message that opens one.
-Bytes without_signature(Bytes message);
+Bytes without_signature(Bytes message BRANCHLY_BORROWED);
 
 }  // namespace branchly

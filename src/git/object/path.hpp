@@ -27,7 +27,7 @@ class RepoPath {
   // The same, but it must be able to name a file.
   static RepoPath parse_file(Bytes text);
 
-  Bytes bytes() const { return path_; }
+  Bytes bytes() const BRANCHLY_BORROWED { return path_; }
   bool is_root() const { return path_.empty(); }
   // Whether `path` is this one or lies under it.
   bool covers(Bytes path) const {

@@ -18,7 +18,7 @@ struct SignatureView {
   Bytes zone;
 };
 
-SignatureView parse_signature(Bytes line);
+SignatureView parse_signature(Bytes line BRANCHLY_BORROWED);
 
 // Who and when, fit to be written.
 class Signature {
@@ -28,7 +28,7 @@ class Signature {
   // Keeps a stored line as it is.
   static Signature verbatim(Bytes line);
 
-  Bytes line() const { return line_; }
+  Bytes line() const BRANCHLY_BORROWED { return line_; }
 
  private:
   Signature() = default;

@@ -66,7 +66,10 @@ inline int compare_in_tree(const TreeEntry& a, const TreeEntry& b) {
 //   for (TreeCursor at(content, format); !at.done(); at.advance()) use(at->name);
 class TreeCursor {
  public:
-  TreeCursor(Bytes content, ObjectFormat format) : rest_(content), id_size_(id_size(format)) { parse(); }
+  TreeCursor(Bytes content BRANCHLY_BORROWED, ObjectFormat format)
+      : rest_(content), id_size_(id_size(format)) {
+    parse();
+  }
 
   bool done() const { return rest_.empty(); }
   // In bytes, from the start of the entry at hand.

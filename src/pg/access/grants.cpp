@@ -60,7 +60,7 @@ bool has_grant(View& view, Oid role, const GrantScope& scope, Access wanted, Byt
 }
 
 void set_grant(Oid role, const GrantScope& scope, Access access) {
-  const Cells key = {Cell::raw(scope.tenant), Cell::key(scope.repo), Cell::of(ObjectIdGetDatum(role))};
+  const Cells key = {Cell::raw(scope.tenant), Cell::key(scope.repo), Cell::oid(role)};
   retry_on_clash([&] {
     View latest(View::Kind::latest);
     if (access == Access::none) return static_cast<void>(delete_rows("grants", latest, key));
@@ -70,8 +70,8 @@ void set_grant(Oid role, const GrantScope& scope, Access access) {
       row.update({{kPermission, Cell::raw(access_name(access))}});
       return;
     }
-    grants.insert({Cell::raw(scope.tenant), Cell::key(scope.repo), Cell::of(ObjectIdGetDatum(role)),
-                   Cell::raw(access_name(access))});
+    grants.insert(
+        {Cell::raw(scope.tenant), Cell::key(scope.repo), Cell::oid(role), Cell::raw(access_name(access))});
   });
 }
 

@@ -47,7 +47,8 @@ std::string joined_policies(View& view, Access wanted) {
 
 bool holds_for(View& view, const Table& repos, Scan& row, Bytes condition) {
   return query_is_true(concat("SELECT ", condition, " FROM unnest(ARRAY[$1]) AS repos"),
-                       {{repos.relation()->rd_rel->reltype, Cell::of(row.whole_row())}}, view.snapshot());
+                       {{repos.relation()->rd_rel->reltype, Cell::varlena(DatumGetPointer(row.whole_row()))}},
+                       view.snapshot());
 }
 
 // Names are looked up once, by the creator's search path, and written back in full.

@@ -90,7 +90,7 @@ void add_rule(const StorageKey& repo, const StoredRule& stored) {
   if (rule.requires_signed) write_option(repo, signing_option(rule.pattern), "true");
   for (const Oid role : stored.roles) {
     Table("rule_roles", Table::Use::write)
-        .insert({Cell::key(repo), Cell::of(ObjectIdGetDatum(role)), Cell::raw(rule.pattern)});
+        .insert({Cell::key(repo), Cell::oid(role), Cell::raw(rule.pattern)});
   }
 }
 

@@ -51,7 +51,7 @@ std::string store_token(const Token& token) {
     secret += to_hex({random.data(), random.size()});
   Table("tokens", Table::Use::write)
       .insert({Cell::key(token.id), Cell::key(token.repo), Cell::time(token.created_at),
-               Cell::time(token.expires_at), Cell::of(ObjectIdGetDatum(token.maker)), Cell::raw(token.tenant),
+               Cell::time(token.expires_at), Cell::oid(token.maker), Cell::raw(token.tenant),
                Cell::raw(access_name(token.permission)), Cell::raw_or_null(token.name),
                Cell::raw(hash_of(secret).raw())});
   return secret;

@@ -6,6 +6,7 @@
 extern "C" {
 #include <catalog/pg_type.h>
 #include <utils/array.h>
+#include <utils/datum.h>
 #include <utils/fmgrprotos.h>
 #include <utils/memutils.h>
 #include <utils/timestamp.h>
@@ -56,9 +57,7 @@ Datum jsonb_of(Bytes utf8) {
 }  // namespace
 
 Cell Cell::time(Instant instant) {
-  return of(TimestampTzGetDatum(instant == INT64_MAX   ? DT_NOEND
-                                : instant == INT64_MIN ? DT_NOBEGIN
-                                                       : instant - kEpochGap));
+  return number(instant == INT64_MAX ? DT_NOEND : instant == INT64_MIN ? DT_NOBEGIN : instant - kEpochGap);
 }
 
 Cell Cell::seconds(std::optional<uint64_t> since_epoch) {
@@ -81,16 +80,25 @@ Datum Cell::datum() const {
       return jsonb_of(bytes_);
     case Kind::names:
       return array_of(names_);
+    case Kind::fixed:
+      return PointerGetDatum(bytes_.data());
     case Kind::null:
-    case Kind::datum:
-    case Kind::key:
+    case Kind::by_value:
+    case Kind::varlena:
       break;
   }
   return datum_;
 }
 
+Datum Cell::copied_datum() const {
+  if (kind_ != Kind::fixed && kind_ != Kind::varlena) return datum();
+  const Datum borrowed = datum();
+  const int length = kind_ == Kind::fixed ? static_cast<int>(bytes_.size()) : -1;
+  return guarded([&] { return datumCopy(borrowed, false, length); });
+}
+
 Bytes datum_bytes(Datum datum) {
-  auto* value = reinterpret_cast<varlena*>(DatumGetPointer(datum));
+  auto* value = reinterpret_cast<::varlena*>(DatumGetPointer(datum));
   if (VARATT_IS_COMPRESSED(value) || VARATT_IS_EXTERNAL(value))
     value = guarded([&] { return pg_detoast_datum_packed(value); });
   return {VARDATA_ANY(value), VARSIZE_ANY_EXHDR(value)};

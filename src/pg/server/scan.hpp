@@ -50,7 +50,7 @@ class Scan {
   bool has_column(int column) const { return column < table_.columns(); }
   bool is_null(int column);
   Datum datum(int column);
-  Bytes bytes(int column);
+  Bytes bytes(int column) BRANCHLY_BORROWED;
   int64_t int8(int column) { return DatumGetInt64(datum(column)); }
   int32_t int4(int column) { return DatumGetInt32(datum(column)); }
   int16_t int2(int column) { return DatumGetInt16(datum(column)); }

@@ -84,7 +84,7 @@ class Statement {
   }
 
   std::string where(const ItemPointerData& place) {
-    return " WHERE ctid OPERATOR(pg_catalog.=) " + parameter(TIDOID, Cell::of(PointerGetDatum(&place)));
+    return " WHERE ctid OPERATOR(pg_catalog.=) " + parameter(TIDOID, Cell::place(place));
   }
 
   void run(const std::string& sql) const {

@@ -23,7 +23,7 @@ class RefName {
   // A tip or a base of a patch stack.
   bool is_patch_ref() const { return full_.starts_with("refs/topbloke-"); }
   // Without "refs/heads/" or "refs/tags/".
-  Bytes brief() const;
+  Bytes brief() const BRANCHLY_BORROWED;
   // For messages: branch "main", tag "v1" or ref "refs/notes/x".
   std::string describe() const;
 
