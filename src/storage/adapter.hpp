@@ -142,6 +142,8 @@ class StorageAdapter {
                           FunctionRef<void(Bytes)> visit) = 0;
   // The pages go too, unless another repository uses them.
   virtual void remove_pack(const StorageKey& pack) = 0;
+  // Whether another repository uses the pack too, so that removing it here would free nothing.
+  virtual bool is_pack_shared(const StorageKey& pack) = 0;
 
   virtual std::optional<Ref> read_ref(Bytes name) = 0;
   // Waits for the ref's other writers, and keeps them out until the transaction ends. A missing ref is

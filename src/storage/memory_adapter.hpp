@@ -27,6 +27,7 @@ class MemoryAdapter final : public StorageAdapter {
   void read_pages(const StorageKey& pack, PackPart part, uint32_t first, uint32_t count,
                   FunctionRef<void(Bytes)> visit) override;
   void remove_pack(const StorageKey& pack) override;
+  bool is_pack_shared(const StorageKey& /*pack*/) override { return false; }
 
   std::optional<Ref> read_ref(Bytes name) override;
   std::optional<Ref> lock_ref(Bytes name) override { return read_ref(name); }

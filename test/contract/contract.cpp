@@ -203,6 +203,7 @@ void packs_are_readable_early_and_listed_once_added(StorageAdapter& storage) {
   storage.add_pack(other);
   const Usage usage = storage.usage();
   REQUIRE(usage.packs == 2 && usage.packed_objects == 14 && usage.bytes() == pack.size() + other.size());
+  REQUIRE(!storage.is_pack_shared(pack.key));
   storage.remove_pack(pack.key);
   REQUIRE(storage.list_packs().size() == 1 && pages(storage, other, PackPart::entries, 0, 1) == "other");
   REQUIRE(fails_with(ErrorCode::damaged, [&] { pages(storage, pack, PackPart::entries, 0, 1); }));

@@ -79,14 +79,18 @@ ObjectId Importer::find_content(const Content& content, ObjectType type) {
   return id;
 }
 
-void Importer::store_if_full() {
-  if (store_.staged_bytes() >= kBatchBytes) host_.store_staged();
+void Importer::store_if_full(uint64_t extra_room) {
+  if (store_.staged_bytes() < kBatchBytes + extra_room) return;
+  host_.store_staged();
+  largest_staged_ = 0;
 }
 
 ObjectId Importer::stage(ObjectType type, const SharedBytes& content, Mark mark) {
   const ObjectId id = store_.stage(type, content);
   if (mark != kNoMark) marks_[mark] = {id, type};
-  store_if_full();
+  // A file can be stored as a delta only once a commit has given it a path, so a large one waits for that.
+  largest_staged_ = std::max<uint64_t>(largest_staged_, content.size());
+  store_if_full(type == ObjectType::blob ? 2 * largest_staged_ : 0);
   return id;
 }
 
@@ -154,7 +158,7 @@ void Importer::merge(const ObjectName& parent) { merged_.push_back(find_commit(p
 
 CommitTree& Importer::tree() {
   // Copying a directory stages trees, and a commit may do that any number of times.
-  store_if_full();
+  store_if_full(2 * largest_staged_);
   if (!tree_) {
     const ObjectId& tip = current_->tip;
     const ObjectId root =

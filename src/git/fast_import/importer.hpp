@@ -63,7 +63,7 @@ class Importer final : public Handler {
   void start_from(Branch& branch, const ObjectName& start);
   CommitTree& tree();
   ObjectId stage(ObjectType type, const SharedBytes& content, Mark mark);
-  void store_if_full();
+  void store_if_full(uint64_t extra_room);
 
   Typed find(const ObjectName& name);
   ObjectId find_commit(const ObjectName& name);
@@ -76,6 +76,8 @@ class Importer final : public Handler {
   std::map<std::string, Branch, std::less<>> branches_;
   // Annotated tags by full name. They win over a branch of the same name.
   std::map<std::string, ObjectId, std::less<>> tags_;
+  // In bytes, among the objects that are not stored yet.
+  uint64_t largest_staged_ = 0;
 
   // The commit under way.
   CommitHeader header_;

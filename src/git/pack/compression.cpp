@@ -70,9 +70,10 @@ Progress inflate_streaming(ByteSource& source, uint64_t offset, uint64_t limit, 
   return {size, std::nullopt};
 }
 
-void append_deflated_streaming(std::string& to, Bytes content) {
+void append_deflated_streaming(std::string& to, Bytes content, Effort effort) {
   Stream<deflateEnd> stream;
-  if (deflateInit(&stream, Z_BEST_SPEED) != Z_OK) throw std::bad_alloc();
+  if (deflateInit(&stream, effort == Effort::full ? Z_DEFAULT_COMPRESSION : Z_BEST_SPEED) != Z_OK)
+    throw std::bad_alloc();
   const size_t start = to.size();
   to.resize(start + deflateBound(&stream, content.size()));
   stream.drain_into(to.data() + start, to.size() - start);
@@ -88,9 +89,9 @@ void append_deflated_streaming(std::string& to, Bytes content) {
 }  // namespace
 
 void append_deflated(std::string& to, Bytes content, Effort effort) {
-  if (content.size() > kWholeBuffer) return append_deflated_streaming(to, content);
+  if (content.size() > kWholeBuffer) return append_deflated_streaming(to, content, effort);
   static libdeflate_compressor* compressors[2] = {};
-  libdeflate_compressor*& compressor = compressors[static_cast<size_t>(effort)];
+  libdeflate_compressor*& compressor = compressors[effort == Effort::quick ? 0 : 1];
   if (compressor == nullptr)
     compressor = required(libdeflate_alloc_compressor(effort == Effort::quick ? 1 : 6));
   const size_t start = to.size();

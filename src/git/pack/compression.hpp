@@ -7,8 +7,14 @@
 
 namespace branchly {
 
-// `quick` takes about half the time, for output that a client is waiting for and will not keep as it is.
-enum class Effort : uint8_t { usual, quick };
+enum class Effort : uint8_t {
+  // Takes about half the time, for output that a client is waiting for and will not keep as it is.
+  quick,
+  // Git's level for content of a few megabytes, and the quick one beyond that.
+  usual,
+  // Git's level at any size, for content that is to be stored.
+  full,
+};
 
 void append_deflated(std::string& to, Bytes content, Effort effort = Effort::usual);
 

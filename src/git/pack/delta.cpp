@@ -16,6 +16,7 @@ constexpr size_t kLongestInsert = 127;
 // What a copy of size zero stands for. Longer copies exist, but some readers cannot take them.
 constexpr size_t kLongestCopy = 0x10000;
 constexpr size_t kLargestHeldDelta = 4 << 20;
+constexpr size_t kLargestRoomyBase = 32 << 20;
 
 [[noreturn]] void fail_delta() { fail_invalid("malformed pack: a delta does not fit its base"); }
 
@@ -131,8 +132,10 @@ SharedBytes apply_deflated_delta(Bytes base, ByteSource& pack, uint64_t offset, 
 }
 
 DeltaEncoder::DeltaEncoder(Bytes base) : base_(base), next_(base.size() / kBlock + 1) {
-  // Half-empty buckets keep most probes for unmatched bytes from touching the base.
-  const auto bits = static_cast<unsigned>(std::bit_width(next_.size())) + 1;
+  // Half-empty buckets keep most probes for unmatched bytes from touching the base. A very large base does
+  // without them, so that its index stays well below its own size.
+  const auto bits =
+      static_cast<unsigned>(std::bit_width(next_.size())) + (base.size() < kLargestRoomyBase ? 1 : 0);
   shift_ = 64 - bits;
   first_.resize(size_t{1} << bits);
   for (auto block = static_cast<uint32_t>(next_.size() - 1); block > 0; --block) {

@@ -9,7 +9,9 @@
 
 namespace branchly {
 
-// Lines up the versions of each path, newest first, and tries each object against the few before it.
+// Lines up the versions of each path, newest first, and tries each object against the few before it. Objects
+// of any size are searched. Besides the object at hand it holds one large base at most, and reads others
+// again.
 class DeltaSearch {
  public:
   // A thorough search looks wider, and also at stored whole objects that have a hint.
@@ -34,24 +36,42 @@ class DeltaSearch {
   struct Base {
     uint32_t number;
     uint32_t depth;
-    SharedBytes content;
+    uint64_t size;
+    // Absent until it is needed, and again once it has been let go.
+    SharedBytes content = {};
     std::optional<DeltaEncoder> encoder = {};
+
+    void let_go() {
+      encoder.reset();
+      content = {};
+    }
   };
-  struct Choice {
+  // One object's search for its base.
+  struct Trial {
+    const PlannedEntry& entry;
+    SharedBytes content;
+    // What a delta must beat: the best one's size, weighted by how much depth it uses up.
+    double cost;
+    // How many more bases may be read for it.
+    int reads_left = 2;
     Base* base = nullptr;
-    std::string delta;
-    // What a rival must beat: the delta's size, weighted by how much depth it uses up.
-    double cost = 0;
+    std::string delta = {};
   };
 
+  void list_candidates(bool thorough);
+  std::optional<Base> settled_base(const ObjectId& id);
+  std::optional<Base> stored_ancestor(const PlannedEntry& entry);
   void begin_path();
   size_t search(uint32_t number);
-  static void consider(Base& base, const PlannedEntry& entry, Bytes target, Choice& best);
+  void consider(Base& base, Trial& trial);
+  void let_large_bases_go();
+  void add_to_window(Base base);
 
   PackPlan& plan_;
   size_t window_size_;
   std::vector<Candidate> candidates_;
-  std::vector<bool> is_candidate_;
+  // By entry: whether it is a candidate that has yet to be searched.
+  std::vector<bool> is_pending_;
   size_t next_ = 0;
   std::deque<Base> window_;
   // The start of the current chain. When that chain is as deep as it may get, the next one starts from here.

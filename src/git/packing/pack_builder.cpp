@@ -153,7 +153,7 @@ IndexedEntry PackBuilder::encode(const ObjectId& id, const Object& object, const
                               .base_distance = delta ? entry.offset - base.offset : 0,
                               .base_id = {},
                               .size = data.size()});
-  append_deflated(bytes, data);
+  append_deflated(bytes, data, Effort::full);
   entries_.append(bytes);
   return entry;
 }

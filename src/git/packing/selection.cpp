@@ -30,6 +30,7 @@ PackSelection::PackSelection(CommitGraph& graph, ObjectFilter filter)
       present_(store_) {}
 
 void PackSelection::assume_present(const ObjectId& tree) {
+  receiver_has_any_ = true;
   if (!present_.insert(tree)) return;
   walk_tree(store_, tree, [&](Bytes, const TreeItem& item) {
     return item.mode != FileMode::submodule && present_.insert(item.id) ? Walk::enter : Walk::skip;
@@ -75,6 +76,15 @@ void PackSelection::add_from_graph(StoredPack& pack, uint32_t link) {
   }
 }
 
+bool PackSelection::is_version_of_large_file(StoredPack& pack, uint32_t link) {
+  if (link >= pack.index().size()) return false;
+  const PackIndex::Extent extent = pack.index().extent(link);
+  const bool is_large = extent.base == kNoRank ? extent.end - extent.offset >= kLargeEntry
+                                               : large_versions_.contains({&pack, extent.base});
+  if (is_large) large_versions_.emplace(&pack, link);
+  return is_large;
+}
+
 void PackSelection::add_commit(CommitRef commit) {
   check_interrupts();
   // What a commit introduces says nothing of depth.
@@ -82,7 +92,13 @@ void PackSelection::add_commit(CommitRef commit) {
   if (const auto position = graph_.position(commit); position.pack != nullptr) {
     StoredPack& pack = *position.pack;
     selected_.insert(selected_.canonical({&pack, pack.graph()->commit(position.number).rank}));
-    pack.graph()->for_each_introduced(position.number, [&](uint32_t link) { add_from_graph(pack, link); });
+    // A pack keeps a file's newest version whole, but a receiver that has an older one needs only a delta.
+    bool needs_hints = false;
+    pack.graph()->for_each_introduced(position.number, [&](uint32_t link) {
+      add_from_graph(pack, link);
+      needs_hints |= receiver_has_any_ && is_version_of_large_file(pack, link);
+    });
+    if (needs_hints) take_hints(commit);
   } else {
     selected_.insert(graph_.id(commit));
     surveyor_.survey(graph_.content(commit).view(), [&](const Introduced& object) {

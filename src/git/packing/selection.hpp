@@ -1,6 +1,8 @@
 // Choosing the objects of an outgoing pack.
 #pragma once
 
+#include <set>
+
 #include "git/history/commit_graph.hpp"
 #include "git/packing/object_set.hpp"
 #include "git/store/commit_survey.hpp"
@@ -14,6 +16,9 @@ struct ObjectFilter {
   // Trees and blobs this deep or deeper, a root tree being at 0.
   uint64_t depth = UINT64_MAX;
 };
+
+// A stored entry of this many bytes is worth extra work, to avoid sending or storing it whole.
+inline constexpr uint64_t kLargeEntry = 256 << 10;
 
 // Where an object was seen, which is the best guide to what it resembles.
 struct DeltaHint {
@@ -52,6 +57,7 @@ class PackSelection {
   bool admits(const TreeItem& item, uint64_t depth);
   void add(const Introduced& object);
   void add_from_graph(StoredPack& pack, uint32_t link);
+  bool is_version_of_large_file(StoredPack& pack, uint32_t link);
   void add_tree(const ObjectId& tree);
   void take_hint(const Introduced& object);
 
@@ -64,6 +70,9 @@ class PackSelection {
   // Trees that add_tree has entered, with one more than the least depth at which it did.
   IdMap<uint64_t> entered_;
   IdMap<DeltaHint> hints_;
+  bool receiver_has_any_ = false;
+  // The large entries that have been added, and the deltas that rest on them, by pack and rank.
+  std::set<std::pair<const StoredPack*, uint32_t>> large_versions_;
 };
 
 }  // namespace branchly

@@ -49,6 +49,8 @@ void PackWriter::put_bases_first() {
 void PackWriter::begin_entry(uint32_t number, uint64_t position, std::string& out) {
   const PlannedEntry& entry = plan_.entries()[number];
   positions_[number] = position;
+  // The room that a large entry took is given back before the next is read.
+  if (encoded_.capacity() > 16 * kOutputPiece) std::string().swap(encoded_);
   EntryHeader header;
   if (entry.base == PlannedEntry::kNone) {
     header.type = entry.type;
@@ -75,7 +77,7 @@ void PackWriter::begin_entry(uint32_t number, uint64_t position, std::string& ou
         header.type ? plan_.read(number).content : SharedBytes(search_.take_delta(number));
     header.size = data.size();
     encoded_.clear();
-    append_deflated(encoded_, data.view(), options_.for_storage ? Effort::usual : Effort::quick);
+    append_deflated(encoded_, data.view(), options_.for_storage ? Effort::full : Effort::quick);
     source_ = &(encoded_source_ = MemorySource(encoded_));
     source_at_ = 0;
     source_end_ = encoded_.size();

@@ -19,9 +19,10 @@ class HistoryRewriter::PackJob {
       check_interrupts();
       const Recipe& recipe = recipe_of(step);
       const uint32_t rank = base_of(step);
+      const SharedBytes content = owner_.content_of(recipe);
       const SharedBytes base = rank != kNoRank ? owner_.content_of(recipe_of(order_[rank])) : SharedBytes();
       const IndexedEntry entry =
-          builder.encode(owner_.recipes_.ids()[step.recipe], {recipe.type, owner_.content_of(recipe)},
+          builder.encode(owner_.recipes_.ids()[step.recipe], {recipe.type, content},
                          {rank, rank != kNoRank ? entries_[rank].offset : 0, base.view()});
       depths_.push_back(entry.base != kNoRank ? depths_[entry.base] + 1 : 0);
       ranks_by_old_id_[recipe.old_id] = static_cast<uint32_t>(entries_.size());
@@ -39,7 +40,8 @@ class HistoryRewriter::PackJob {
 
   const Recipe& recipe_of(const Step& step) const { return owner_.recipes_.values()[step.recipe]; }
 
-  // As the old ones lie, which puts bases first and reads each pack from front to back.
+  // As the old ones lie, with the loose ones last. That puts bases first, and reads each pack from front to
+  // back.
   void choose_order() {
     for (uint32_t number = 0; number < owner_.recipes_.size(); ++number) {
       check_interrupts();
@@ -48,24 +50,32 @@ class HistoryRewriter::PackJob {
         order_.push_back({number, store_.locate(owner_.recipes_.values()[number].old_id)});
     }
     const auto place = [&](const Step& step) {
-      return std::tuple(recipe_of(step).type, step.source ? step.source.pack->info().key : StorageKey(),
-                        step.source.rank, step.recipe);
+      return std::tuple(recipe_of(step).type, !step.source,
+                        step.source ? step.source.pack->info().key : StorageKey(), step.source.rank,
+                        step.recipe);
     };
     std::sort(order_.begin(), order_.end(),
               [&](const Step& a, const Step& b) { return place(a) < place(b); });
   }
 
-  // The new form of the old one's base, if that has been written.
-  uint32_t base_of(const Step& step) {
-    ObjectId old_base;
-    if (StoredPack* pack = step.source.pack) {
-      const uint32_t rank = pack->index().extent(step.source.rank).base;
-      if (rank != kNoRank) old_base = pack->index().id(rank);
-    } else if (const auto loose = store_.storage().find_loose(recipe_of(step).old_id)) {
-      old_base = loose->base;
+  // No id if the object is stored whole.
+  ObjectId stored_base(const ObjectId& id) {
+    if (const PackLocation at = store_.locate(id)) {
+      const uint32_t rank = at.pack->index().extent(at.rank).base;
+      return rank != kNoRank ? at.pack->index().id(rank) : ObjectId();
     }
-    const uint32_t* rank = old_base ? ranks_by_old_id_.find(old_base) : nullptr;
-    return rank != nullptr && depths_[*rank] < kDeepestWrittenDelta ? *rank : kNoRank;
+    return store_.storage().find_loose(id).value_or(LooseInfo()).base;
+  }
+
+  // The new form of the nearest object in the old one's chain of bases that has been written, and has room
+  // for another delta.
+  uint32_t base_of(const Step& step) {
+    ObjectId old = recipe_of(step).old_id;
+    for (uint32_t steps = 0; steps <= kDeepestWrittenDelta && (old = stored_base(old)); ++steps) {
+      const uint32_t* rank = ranks_by_old_id_.find(old);
+      if (rank != nullptr && depths_[*rank] < kDeepestWrittenDelta) return *rank;
+    }
+    return kNoRank;
   }
 
   HistoryRewriter& owner_;
@@ -78,13 +88,15 @@ class HistoryRewriter::PackJob {
 };
 
 SharedBytes HistoryRewriter::content_of(const Recipe& recipe) {
-  const Object old = store_.read(recipe.old_id);
+  Object old = store_.read(recipe.old_id);
   if (recipe.type == ObjectType::tree)
     return SharedBytes(edited_tree(old.bytes(), std::span(edits_).subspan(recipe.first_edit, recipe.edits)));
   const auto content = recipe.type == ObjectType::blob
                            ? rules_.texts.replaced(old.bytes(), store_.limits().object_size)
                            : rewritten_headers(recipe.old_id, old);
   if (!content) throw std::logic_error("an object was rewritten once, but not again");
+  // A large file is not held three times.
+  old.content = {};
   return SharedBytes(*content);
 }
 

@@ -147,6 +147,13 @@ void PgAdapter::lock_packs() {
   for (const PackInfo& pack : list_packs()) lock_pages(pack.key);
 }
 
+bool PgAdapter::is_pack_shared(const StorageKey& pack) {
+  View latest(View::Kind::latest);
+  Table packs("packs", Table::Use::read);
+  Scan users(packs, latest.snapshot(), {Cell::key(pack)}, {.index = kPacksByPack, .untracked = true});
+  return users.next() && users.next();
+}
+
 void PgAdapter::remove_pack(const StorageKey& pack) {
   const observe::Step step(observe::Storage::remove_pack);
   lock_packs();

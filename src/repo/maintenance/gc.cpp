@@ -3,17 +3,16 @@
 #include <map>
 #include <set>
 
+#include "base/error.hpp"
 #include "git/object/check.hpp"
 #include "git/pack/stored_pack.hpp"
 #include "git/packing/pack_builder.hpp"
 #include "git/packing/writer.hpp"
 #include "repo/lfs/large_files.hpp"
+#include "repo/maintenance/pack_choice.hpp"
 
 namespace branchly {
 namespace {
-
-// A guess at what a loose object will take once packed.
-constexpr uint64_t kPackedObjectSize = 200;
 
 // A pack of this size is not worth rewriting for garbage that it outweighs so many times.
 constexpr uint64_t kLargePack = 4 * kMegabyte;
@@ -32,10 +31,10 @@ class Collector {
         kept_(repo.graph()) {}
 
   // False if a writer began to use something that was about to be pruned; then none was.
-  bool run() {
+  bool run(bool saves_all_space) {
     mark();
     expire_reflog();
-    choose_packs();
+    choose_packs(saves_all_space);
     write_pack();
     storage_.delete_loose(packed_loose_);
     for (StoredPack* pack : merged_) {
@@ -148,23 +147,24 @@ class Collector {
       report_.expired_reflog_entries += storage_.expire_reflog(ref, until);
   }
 
-  void choose_packs() {
-    std::vector<StoredPack*> by_size = packs_;
-    std::sort(by_size.begin(), by_size.end(),
-              [](const StoredPack* a, const StoredPack* b) { return a->info().size() < b->info().size(); });
-    uint64_t smaller = packed_loose_.size() * kPackedObjectSize;
-    size_t count = 0;
-    for (size_t i = 0; i < by_size.size(); ++i) {
-      if (by_size[i]->info().size() < 2 * smaller) count = i + 1;
-      smaller += by_size[i]->info().size();
-    }
-    for (size_t i = 0; i < by_size.size(); ++i) {
-      if (i < count || holds_garbage_.contains(by_size[i])) {
-        merged_.push_back(by_size[i]);
-      } else {
-        kept_.selected().erase(*by_size[i]);
+  void choose_packs(bool saves_all_space) {
+    std::vector<LooseInfo> loose;
+    loose.reserve(packed_loose_.size());
+    for (const ObjectId& id : packed_loose_) loose.push_back(*loose_.find(id));
+    merged_ = choose_packs_to_merge(store_, {loose, holds_garbage_, saves_all_space});
+    for (StoredPack* pack : packs_) {
+      if (std::find(merged_.begin(), merged_.end(), pack) == merged_.end()) {
+        kept_.selected().erase(*pack);
+      } else if (storage_.is_pack_shared(pack->info().key)) {
+        report_.unshared_bytes += pack->info().size();
       }
     }
+  }
+
+  // Pruning one version of a file can part its other versions from each other.
+  bool prunes_large_loose_file() const {
+    return std::any_of(garbage_loose_.begin(), garbage_loose_.end(),
+                       [&](const ObjectId& id) { return loose_.find(id)->size >= kLargeEntry; });
   }
 
   // Whole objects of different packs may be versions of one file. A pack that outweighs the rest has little
@@ -172,12 +172,25 @@ class Collector {
   void take_hints() {
     uint64_t total = packed_loose_.size();
     for (const StoredPack* pack : merged_) total += pack->info().objects;
+    const bool looks_everywhere = prunes_large_loose_file();
     for (StoredPack* pack : merged_) {
-      const bool outweighs = pack->info().objects > total / 4 * 3;
-      for (uint32_t number = 0; !outweighs && number < pack->graph()->size(); ++number) {
-        kept_.take_hints(repo_.graph().ref(pack->index().id(pack->graph()->commit(number).rank)));
+      const bool outweighs = !looks_everywhere && pack->info().objects > total / 4 * 3;
+      for (uint32_t number = 0; number < pack->graph()->size(); ++number) {
+        check_interrupts();
+        if (!outweighs || (merged_.size() > 1 && introduces_large_entry(*pack, number)))
+          kept_.take_hints(repo_.graph().ref(pack->index().id(pack->graph()->commit(number).rank)));
       }
     }
+  }
+
+  static bool introduces_large_entry(StoredPack& pack, uint32_t commit) {
+    bool found = false;
+    pack.graph()->for_each_introduced(commit, [&](uint32_t link) {
+      if (link >= pack.index().size()) return;
+      const PackIndex::Extent extent = pack.index().extent(link);
+      found |= extent.end - extent.offset >= kLargeEntry;
+    });
+    return found;
   }
 
   void write_pack() {
@@ -238,20 +251,40 @@ class Collector {
   StorageKey written_{};
 };
 
+// Returns nullopt, and changes nothing, if the result would be both larger and past a quota. Only the last
+// resort, which saves all the space that it can, may do that, and only in order to prune.
+std::optional<GcReport> try_to_collect(Repository& repo, const GcRequest& request, bool is_last_resort) {
+  GcReport report;
+  bool is_checking_size = false;
+  try {
+    repo.all_or_nothing([&] {
+      const uint64_t before = repo.storage().usage().bytes();
+      // A second round runs with writers kept out, so there is no third.
+      for (bool done = false; !done;) {
+        repo.forget_storage();
+        done = Collector(repo, request, report).run(is_last_resort);
+      }
+      if (report.packed_objects == 0 || (is_last_resort && report.pruned_objects > 0)) return;
+      is_checking_size = repo.storage().usage().bytes() + report.unshared_bytes > before;
+      if (is_checking_size) repo.check_size();
+    });
+  } catch (const Error& error) {
+    if (!is_checking_size || error.code() != ErrorCode::limit) throw;
+    return std::nullopt;
+  }
+  return report;
+}
+
 }  // namespace
 
 GcReport collect_garbage(Repository& repo, const GcRequest& request) {
   repo.host().begin_maintenance();
   if (request.reviews_holds) repo.host().review_holds(request.prune_before);
-  GcReport report;
-  // A second round runs with writers kept out, so there is no third.
-  for (bool done = false; !done;) {
-    repo.forget_storage();
-    done = Collector(repo, request, report).run();
-  }
+  std::optional<GcReport> report = try_to_collect(repo, request, false);
+  if (!report) report = try_to_collect(repo, request, true);
   repo.forget_storage();
   if (repo.has_lfs_content()) prune_lfs(repo, request.prune_before);
-  return report;
+  return report.value_or(GcReport());
 }
 
 }  // namespace branchly

@@ -21,11 +21,13 @@ struct GcReport {
   uint64_t merged_packs = 0;
   uint64_t pruned_objects = 0;
   uint64_t expired_reflog_entries = 0;
+  // The size of the merged packs that stay stored, because other repositories use them.
+  uint64_t unshared_bytes = 0;
 };
 
-// Folds the loose objects and the smaller packs into one new pack, so that each pack is at least twice the
-// size of all smaller ones together. Writers are held up only while objects are being pruned. Nothing may
-// be staged, and references from graph() do not outlast it.
+// Folds the loose objects and the packs that choose_packs_to_merge names into one new pack. It packs nothing
+// if that would grow the repository past a quota, unless there is garbage to prune. Writers are held up only
+// while objects are being pruned. Nothing may be staged, and references from graph() do not outlast it.
 GcReport collect_garbage(Repository& repo, const GcRequest& request);
 
 }  // namespace branchly
