@@ -95,7 +95,9 @@ class HistoryRewriter {
   ObjectStore& store_;
   const RewriteRules& rules_;
   FunctionRef<void(const ObjectId&, Bytes)> inspect_;
+  // A cache by path. Trees that repeat can have millions of paths, so it does not take them all.
   std::map<std::string, Directory, std::less<>> directories_;
+  uint64_t directory_bytes_ = 0;
   // For the trees in which no path can match, wherever they stand.
   IdMap<ObjectId> plain_trees_;
   IdMap<ObjectId> blobs_;
