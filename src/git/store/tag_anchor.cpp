@@ -14,8 +14,8 @@ bool leads_to(const AnchorSource& source, const ObjectId& from, const ObjectId& 
     check_interrupts();
     const ObjectId anchor = seen[next];
     if (source.generation_of(anchor) <= floor) continue;
-    for (const ObjectId& parent :
-         parse_commit(source.store.read(anchor, ObjectType::commit).view(), source.store.format()).parents) {
+    const SharedBytes content = source.store.read(anchor, ObjectType::commit);
+    for (const ObjectId& parent : parse_commit(content.view(), source.store.format()).parents) {
       if (const ObjectId earlier = source.anchor_of(parent)) seen.insert(earlier);
     }
   }
