@@ -1,7 +1,7 @@
-# The test programs. ONLY=TEXT builds just the test files whose path holds TEXT;
+# The test programs. ONLY="TEXT..." builds just the test files whose path holds one of those;
 # FILTER=PATTERN runs just the tests that match.
 
-only = $(if $(ONLY),$(foreach file,$(1),$(if $(findstring $(ONLY),$(file)),$(file))),$(1))
+only = $(if $(ONLY),$(foreach file,$(1),$(if $(strip $(foreach text,$(ONLY),$(findstring $(text),$(file)))),$(file))),$(1))
 # $(call test_objects,FLAVOUR,SOURCES)
 test_objects = $(call joined,$(1),$(filter test/support/%,$(2))) \
   $(call $(if $(ONLY),objects,joined),$(1),$(filter-out test/support/%,$(2)))
