@@ -14,6 +14,6 @@ $(CONTRACT_MODULE_OBJECTS): private OBJECT_FLAGS += -Itest $(PG_INCLUDES) -fno-s
   -U_FORTIFY_SOURCE
 $(CONTRACT_MODULE_OBJECTS): build/postgresql.flags
 $(CONTRACT_MODULE): $(CONTRACT_MODULE_OBJECTS) $(ADAPTER_OBJECTS) build/release/engine.a
-	$(call step,LINK) $(CXX) -shared $^ $(LDFLAGS) $(LDFLAGS_SL) $(ENGINE_LIBS) -o $@
+	$(call step,LINK) $(CXX) $(AS_MODULE) $^ $(LDFLAGS) $(LDFLAGS_SL) $(ENGINE_LIBS) -o $@
 
 build/integration-tests: | $(CONTRACT_MODULE)

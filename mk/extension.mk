@@ -41,9 +41,11 @@ ifeq ($(findstring clang,$(shell $(CXX) --version)),)
 $(eval $(call precompile,release,standard_headers,$(SERVER_OBJECTS)))
 endif
 
+# Links a library for the server to load.
+AS_MODULE := -shared -Wl,--version-script=src/exports.map
 $(eval $(call record,$(LIBRARY).list,$(LIBRARY_OBJECTS)))
-$(LIBRARY)$(DLSUFFIX): $(LIBRARY_OBJECTS) $(LIBRARY).list
-	$(call step,LINK) $(CXX) -shared $(LIBRARY_OBJECTS) $(LDFLAGS) $(LDFLAGS_SL) $(ENGINE_LIBS) -o $@
+$(LIBRARY)$(DLSUFFIX): $(LIBRARY_OBJECTS) $(LIBRARY).list src/exports.map
+	$(call step,LINK) $(CXX) $(AS_MODULE) $(LIBRARY_OBJECTS) $(LDFLAGS) $(LDFLAGS_SL) $(ENGINE_LIBS) -o $@
 
 $(eval $(call record,build/sql.list,$(SQL_PARTS)))
 $(INSTALL_SQL): $(SQL_PARTS) build/sql.list

@@ -13,7 +13,7 @@ $(PRELOADED_SERVER_OBJECTS): build/postgresql.flags
 $(eval $(call precompile,preloaded,standard_headers,$(PRELOADED_OBJECTS)))
 
 build/preloaded/branchly$(DLSUFFIX): $(PRELOADED_OBJECTS) $(LIBRARY).list
-	$(call step,LINK) $(CXX) -shared $(SANITIZERS) $(PRELOADED_OBJECTS) $(ENGINE_LIBS) -o $@
+	$(call step,LINK) $(CXX) $(AS_MODULE) $(SANITIZERS) $(PRELOADED_OBJECTS) $(ENGINE_LIBS) -o $@
 
 # An empty library that starts the sanitizer before any other library's constructor. Started from within p11-kit's,
 # it would leave a lock of glibc's held, and the server would hang.

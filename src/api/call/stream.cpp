@@ -3,6 +3,7 @@
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
 #include "pg/observe/operation.hpp"
+#include "pg/server/call_memory.hpp"
 
 extern "C" {
 #include <funcapi.h>
@@ -19,6 +20,8 @@ struct Stream {
   std::unique_ptr<pg::Session> session;
   std::unique_ptr<ChunkStream> chunks;
   std::string chunk = {};
+  // What the call held as it paused.
+  int64_t held_memory = 0;
 };
 
 // In the call's own memory context, whose end is the one event that an aborted query still has.
@@ -72,6 +75,7 @@ Result next_chunk(FunctionCallInfo info) {
   chunk.clear();
   while (chunk.empty() && holder->stream->chunks->next(chunk)) check_interrupts();
   if (!chunk.empty()) {
+    holder->stream->held_memory = pg::CallMemory::held();
     set_info(info)->isDone = ExprMultipleResult;
     return Cell::raw(chunk);
   }
@@ -86,8 +90,10 @@ Result next_chunk(FunctionCallInfo info) {
 
 Result resume_stream(FunctionCallInfo info) {
   const auto* call = static_cast<FuncCallContext*>(info->flinfo->fn_extra);
+  const Stream& stream = *static_cast<Holder*>(call->user_fctx)->stream;
+  pg::CallMemory::resume_with(stream.held_memory);
   // A copy, since the last row closes the stream.
-  const auto operation = static_cast<Holder*>(call->user_fctx)->stream->operation;
+  const auto operation = stream.operation;
   if (!operation) return next_chunk(info);
   Result result;
   pg::observe::Operation::run(operation.get(), {}, [&] { result = next_chunk(info); });

@@ -3,6 +3,7 @@
 #include "base/error.hpp"
 #include "pg/observe/switches.hpp"
 #include "pg/server/boundary.hpp"
+#include "pg/server/call_memory.hpp"
 #include "pg/server/settings.hpp"
 
 namespace branchly::pg::observe {
@@ -75,6 +76,8 @@ void Operation::fail_with_current_exception() noexcept {
     // The adapter counts the damage that it finds itself, since its callers may catch that.
     if (step_failed_) ++report.counts[kFirstFault + static_cast<size_t>(fault_of(code))];
     fail(code, error.data->message != nullptr ? error.data->message : "");
+  } catch (const CallMemoryExceeded& exceeded) {
+    fail(sqlstate(ErrorCode::limit), exceeded.what());
   } catch (const std::bad_alloc&) {
     fail("53200", "out of memory");
   } catch (...) {
@@ -83,6 +86,7 @@ void Operation::fail_with_current_exception() noexcept {
 }
 
 void Operation::fail(Bytes sqlstate, Bytes message) noexcept {
+  const CeilingLifted lifted;
   report.effects = {};
   report.files_changed.reset();
   try {
@@ -118,6 +122,8 @@ void Operation::count_outcome() {
 
 void Operation::publish() noexcept {
   if (std::exchange(is_published_, true)) return;
+  // A call that failed at the ceiling is reported too.
+  const CeilingLifted lifted;
   if (is_counted_) {
     count_outcome();
     add_to_cluster(report.counts);

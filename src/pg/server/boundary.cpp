@@ -3,6 +3,7 @@
 #include <set>
 
 #include "base/error.hpp"
+#include "pg/server/call_memory.hpp"
 #include "pg/server/encoding.hpp"
 
 extern "C" {
@@ -33,14 +34,19 @@ const char* server_string(Bytes utf8) {
   return guarded([&] { return pnstrdup(text.data(), text.size()); });
 }
 
+Failure failure_of(const Error& error, const std::string& repo) {
+  return {nullptr, pack_sqlstate(sqlstate(error.code())), server_string(error.what()),
+          server_string(error.detail(repo)), error.hint().empty() ? nullptr : server_string(error.hint())};
+}
+
 Failure describe_current_exception(const std::string& repo) noexcept {
   try {
     try {
       throw;
     } catch (const Error& error) {
-      return {nullptr, pack_sqlstate(sqlstate(error.code())), server_string(error.what()),
-              server_string(error.detail(repo)),
-              error.hint().empty() ? nullptr : server_string(error.hint())};
+      return failure_of(error, repo);
+    } catch (const CallMemoryExceeded& exceeded) {
+      return failure_of(exceeded.error(), repo);
     } catch (const std::bad_alloc&) {
       return {};
     } catch (const std::exception& error) {
@@ -59,6 +65,7 @@ Failure describe_current_exception(const std::string& repo) noexcept {
 bool run_catching(FunctionRef<Datum(std::string&)> work, Datum& result, Failure& failure) noexcept {
   std::string repo;
   try {
+    const CallMemory counted;
     result = work(repo);
     return true;
   } catch (...) {
@@ -94,6 +101,7 @@ ErrorData* take_error() {
 }
 
 ErrorData* try_postgres(FunctionRef<void()> work) {
+  const CeilingLifted lifted;
   MemoryContext caller = CurrentMemoryContext;
   volatile bool raised = false;
   PG_TRY();

@@ -42,7 +42,8 @@ void release_now(FunctionRef<void()> work) noexcept;
 void abandon(FunctionRef<void()> destroy) noexcept;
 
 // Runs C++ code for PostgreSQL, and raises what it throws as an error once every destructor has run.
-// `work` may name the repository that it opens, for the error's detail.
+// `work` runs under branchly.max_call_memory. It may name the repository that it opens, for the error's
+// detail.
 Datum enter(FunctionRef<Datum(std::string& repo)> work);
 
 // Sends it to the client as a WARNING.

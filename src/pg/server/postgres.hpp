@@ -43,6 +43,12 @@ extern "C" {
   index_beginscan(table, index, snapshot, keys, 0)
 #endif
 
+#if PG_VERSION_NUM >= 160000
+#define BRANCHLY_GUC_MALLOC(size) guc_malloc(LOG, size)
+#else
+#define BRANCHLY_GUC_MALLOC(size) malloc(size)
+#endif
+
 // Defines a function for PostgreSQL to call. Use it inside extern "C".
 #define BRANCHLY_PLAIN_FUNCTION(name)       \
   PGDLLEXPORT Datum name(PG_FUNCTION_ARGS); \

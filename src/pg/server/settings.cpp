@@ -15,6 +15,8 @@ char* actor = nullptr;
 char* token = nullptr;
 int object_format = 0;
 int cache_kilobytes = 0;
+bool is_call_memory_set = false;
+int call_kilobytes = static_cast<int>(kCallMemory.maximum / 1024);
 
 struct LimitSetting {
   Limit Limits::* limit;
@@ -27,7 +29,7 @@ struct LimitSetting {
   uint64_t scale() const { return unit == GUC_UNIT_KB ? 1024 : 1; }
 };
 
-// An object must fit in one bytea.
+// An object must fit in one bytea. max_call_memory counts on its limit being the first.
 std::array<LimitSetting, 9> limit_settings = {{
     {&Limits::object_size, "The largest file, tree or commit.", GUC_UNIT_KB, 1000 * 1024},
     {&Limits::commit_files, "The most files that one branchly_commit may write or delete.", 0, INT_MAX},
@@ -43,6 +45,22 @@ std::array<LimitSetting, 9> limit_settings = {{
 constexpr config_enum_entry kFormats[] = {{"sha256", static_cast<int>(ObjectFormat::sha256), false},
                                           {"sha1", static_cast<int>(ObjectFormat::sha1), false},
                                           {nullptr, 0, false}};
+
+// A value that someone has set gets a mark, which PostgreSQL keeps and restores with it.
+bool mark_if_set(int* /*value*/, void** mark, GucSource source) {
+  if (source == PGC_S_DEFAULT) return true;
+  *mark = BRANCHLY_GUC_MALLOC(1);
+  return *mark != nullptr;
+}
+
+void define_call_memory() {
+  DefineCustomIntVariable(
+      kCallMemory.setting,
+      "The most memory that one call may use, besides the cache. Until it is set, it is at least ten times "
+      "branchly.max_object_size.",
+      nullptr, &call_kilobytes, call_kilobytes, 1, INT_MAX, PGC_SUSET, GUC_UNIT_KB, mark_if_set,
+      [](int /*value*/, void* mark) { is_call_memory_set = mark != nullptr; }, nullptr);
+}
 
 void define_gc_settings() {
   DefineCustomBoolVariable(
@@ -87,6 +105,7 @@ void define_settings() {
   DefineCustomIntVariable(
       "branchly.cache_size", "The memory in which each connection keeps objects and pages.", nullptr,
       &cache_kilobytes, 64 * 1024, 0, INT_MAX, PGC_SUSET, GUC_UNIT_KB, nullptr, nullptr, nullptr);
+  define_call_memory();
   define_gc_settings();
 
   DefineCustomBoolVariable("branchly.notify", "Whether a ref update sends NOTIFY branchly.", nullptr,
@@ -100,11 +119,18 @@ void define_settings() {
   }
 }
 
-Bytes tenant_setting() { return tenant != nullptr ? tenant : ""; }
-Bytes author_setting() { return author != nullptr ? author : ""; }
+Bytes tenant_setting() {
+  if (pinned_caller_settings != nullptr) return pinned_caller_settings->tenant;
+  return tenant != nullptr ? tenant : "";
+}
 
+Bytes token_setting() {
+  if (pinned_caller_settings != nullptr) return pinned_caller_settings->token;
+  return token != nullptr ? token : "";
+}
+
+Bytes author_setting() { return author != nullptr ? author : ""; }
 Bytes actor_setting() { return actor != nullptr ? actor : ""; }
-Bytes token_setting() { return token != nullptr ? token : ""; }
 
 void set_token_for_transaction(Bytes secret) {
   const std::string value(secret);
@@ -112,6 +138,12 @@ void set_token_for_transaction(Bytes secret) {
     set_config_option("branchly.token", value.c_str(), PGC_USERSET, PGC_S_SESSION, GUC_ACTION_LOCAL, true, 0,
                       false);
   });
+}
+
+int64_t max_call_memory() {
+  // Whoever has allowed larger files must be able to work with them.
+  const int64_t for_largest_object = int64_t{10} * limit_settings.front().value;
+  return std::max<int64_t>(call_kilobytes, is_call_memory_set ? 0 : for_largest_object) * 1024;
 }
 
 ObjectFormat default_object_format() { return static_cast<ObjectFormat>(object_format); }

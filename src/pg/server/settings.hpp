@@ -37,6 +37,21 @@ struct FeedSettings {
 
 inline FeedSettings feed_settings;
 
+// Its maximum here is the setting's default.
+inline constexpr Limit kCallMemory{"branchly.max_call_memory", "memory of one call in bytes",
+                                   1024 * kMegabyte};
+// In bytes.
+int64_t max_call_memory();
+
+// The two settings that, with the current role, say who is calling.
+struct CallerSettings {
+  std::string tenant;
+  std::string token;
+};
+
+// While this is not null, tenant_setting and token_setting answer from it. See pg/access/caller.hpp.
+inline const CallerSettings* pinned_caller_settings = nullptr;
+
 ObjectFormat default_object_format();
 Limits current_limits();
 // This backend's cache, at its configured size.
