@@ -101,6 +101,11 @@ bool caller_may_select(View& view, const GrantScope& scope, Access wanted) {
          (scope.repo == StorageKey() || passes_policies(view, scope, role, wanted));
 }
 
+bool has_application_policies(View& view, Access wanted) {
+  return has_policies(view, wanted) ||
+         !has_only_our_policies(Table("repos", Table::Use::read).relation()->rd_rsdesc);
+}
+
 void require_tenant_access(View& view, Bytes tenant, Access wanted) {
   if (!caller_may(view, GrantScope{tenant}, wanted)) fail_denied("tenant " + in_quotes(tenant), wanted);
 }

@@ -18,6 +18,10 @@ bool caller_could_read(View& view, Bytes tenant, Bytes last_row);
 // The rule of the row-level policies.
 bool caller_may_select(View& view, const GrantScope& scope, Access wanted);
 
+// Whether a check of access at that level runs code of the application's: a policy from
+// branchly_create_policy, or one from CREATE POLICY on branchly.repos.
+bool has_application_policies(View& view, Access wanted);
+
 // Throws `denied`.
 void require_tenant_access(View& view, Bytes tenant, Access wanted);
 // `tenant` is the one that the operation stays within, if it does.

@@ -1,6 +1,7 @@
 #include "pg/access/grants.hpp"
 
 #include "base/error.hpp"
+#include "pg/access/planning.hpp"
 #include "pg/server/encoding.hpp"
 
 extern "C" {
@@ -60,6 +61,8 @@ bool has_grant(View& view, Oid role, const GrantScope& scope, Access wanted, Byt
 }
 
 void set_grant(Oid role, const GrantScope& scope, Access access) {
+  // A lower grant replaces a higher one, so any but the highest may take something away.
+  if (scope.repo == StorageKey() && access != Access::admin) replan_direct_queries();
   const Cells key = {Cell::raw(scope.tenant), Cell::key(scope.repo), Cell::oid(role)};
   retry_on_clash([&] {
     View latest(View::Kind::latest);

@@ -10,4 +10,8 @@ namespace branchly::pg {
 // function.
 void guard_public_tables();
 
+// Call when rows of those tables may become hidden. A plan that a session has kept may use an index because
+// all of a tenant's rows were visible to it.
+void replan_direct_queries();
+
 }  // namespace branchly::pg

@@ -1,6 +1,7 @@
 #include "pg/access/policies.hpp"
 
 #include "base/error.hpp"
+#include "pg/access/planning.hpp"
 #include "pg/server/encoding.hpp"
 #include "pg/server/spi.hpp"
 
@@ -86,6 +87,7 @@ void create_policy(Bytes name, Bytes expression, Access restricts) {
         .hint("Drop it first, in the same transaction.");
   }
   policies.insert({Cell::raw(name), Cell::raw(normalized(expression)), Cell::raw(access_name(restricts))});
+  replan_direct_queries();
 }
 
 void drop_policy(Bytes name) {
@@ -95,6 +97,8 @@ void drop_policy(Bytes name) {
         .hint("The table branchly.policies lists them.");
   }
 }
+
+bool has_policies(View& view, Access wanted) { return !joined_policies(view, wanted).empty(); }
 
 bool passes_policies(View& view, const GrantScope& repo, Oid role, Access wanted) {
   const std::string condition = joined_policies(view, wanted);

@@ -12,6 +12,9 @@ void create_policy(Bytes name, Bytes expression, Access restricts);
 // Throws `not_found`.
 void drop_policy(Bytes name);
 
+// Whether any policy restricts access of that level.
+bool has_policies(View& view, Access wanted);
+
 // Evaluates them as `role`. Administrators are exempt, as a table's owner is from its policies.
 bool passes_policies(View& view, const GrantScope& repo, Oid role, Access wanted);
 
