@@ -135,9 +135,14 @@ void Call::warn_if_path_is_pattern() {
 
 Rows& Call::rows() { return rows_ ? *rows_ : rows_.emplace(info()); }
 
-// What the transaction has written could be rolled back under an open cursor.
 bool Call::is_read_on_demand() const {
-  return is_on_demand(info()) && !pg::View(pg::View::Kind::statement).follows_writes();
+  if (!is_on_demand(info())) return false;
+  pg::View view(pg::View::Kind::statement);
+  // What the transaction has written could be rolled back under an open cursor.
+  if (view.follows_writes()) return false;
+  // A call that has opened no repository checks access row by row. A policy may read any setting or table,
+  // and so could answer otherwise later.
+  return session_ != nullptr || !pg::has_application_policies(view, Access::read);
 }
 
 Result Call::record(pg::Cells columns) {

@@ -1,6 +1,8 @@
 #include "api/call/rows_on_demand.hpp"
 
+#include "pg/access/caller.hpp"
 #include "pg/observe/operation.hpp"
+#include "pg/server/call_memory.hpp"
 
 extern "C" {
 #include <executor/executor.h>
@@ -32,6 +34,9 @@ struct UnfinishedCall {
   std::shared_ptr<pg::observe::Operation> operation;
   std::unique_ptr<Call> call;
   std::string repo;
+  pg::Caller caller = {};
+  // What the call held as it paused.
+  int64_t held_memory = pg::CallMemory::held();
 };
 
 struct DemandScan {
@@ -99,10 +104,15 @@ void call_function(DemandScan& state) {
 void make_more_rows(DemandScan& state) {
   const MemoryContext outer = MemoryContextSwitchTo(state.memory);
   pg::enter([&](std::string& repo) {
-    repo = state.unfinished->repo;
+    UnfinishedCall& unfinished = *state.unfinished;
+    repo = unfinished.repo;
+    pg::CallMemory::resume_with(unfinished.held_memory);
     bool has_more = false;
-    pg::observe::Operation::run(state.unfinished->operation.get(), {},
-                                [&] { has_more = state.unfinished->call->add_more_rows(); });
+    pg::observe::Operation::run(unfinished.operation.get(), {}, [&] {
+      const pg::Caller::Resumed as_at_first(unfinished.caller);
+      has_more = unfinished.call->add_more_rows();
+    });
+    unfinished.held_memory = pg::CallMemory::held();
     if (!has_more) delete std::exchange(state.unfinished, nullptr);
     return Datum{0};
   });
@@ -121,6 +131,23 @@ TupleTableSlot* next_row(ScanState* scan) {
   return scan->ss_ScanTupleSlot;
 }
 
+// ExecScan is not used. When an UPDATE rechecks a row that it has waited for, older minor releases of
+// PostgreSQL take any scan without a table for a foreign join, and fetch no row from it.
+TupleTableSlot* next_wanted_row(CustomScanState* scan) {
+  PlanState& node = scan->ss.ps;
+  ExprContext* context = node.ps_ExprContext;
+  while (true) {
+    CHECK_FOR_INTERRUPTS();
+    ResetExprContext(context);
+    TupleTableSlot* row = next_row(&scan->ss);
+    if (TupIsNull(row)) return node.ps_ProjInfo != nullptr ? ExecClearTuple(node.ps_ResultTupleSlot) : row;
+    context->ecxt_scantuple = row;
+    if (ExecQual(node.qual, context))
+      return node.ps_ProjInfo != nullptr ? ExecProject(node.ps_ProjInfo) : row;
+    InstrCountFiltered1(&node, 1);
+  }
+}
+
 void begin_scan(CustomScanState* scan, EState* executor, int /*flags*/) {
   DemandScan& state = *demand_scan(scan);
   const auto* plan = castNode(CustomScan, scan->ss.ps.plan);
@@ -137,7 +164,7 @@ void begin_scan(CustomScanState* scan, EState* executor, int /*flags*/) {
 
 void rescan(CustomScanState* scan) {
   DemandScan& state = *demand_scan(scan);
-  ExecScanReScan(&scan->ss);
+  ExecClearTuple(scan->ss.ss_ScanTupleSlot);
   if (scan->ss.ps.chgParam != nullptr) forget_rows(state);
   if (state.rows != nullptr) tuplestore_rescan(state.rows);
   state.position = 0;
@@ -148,9 +175,7 @@ const CustomExecMethods* exec_methods() {
     CustomExecMethods made{};
     made.CustomName = kScanName;
     made.BeginCustomScan = begin_scan;
-    made.ExecCustomScan = [](CustomScanState* scan) {
-      return ExecScan(&scan->ss, next_row, [](ScanState*, TupleTableSlot*) { return true; });
-    };
+    made.ExecCustomScan = next_wanted_row;
     made.EndCustomScan = [](CustomScanState* scan) { forget_rows(*demand_scan(scan)); };
     made.ReScanCustomScan = rescan;
     return made;

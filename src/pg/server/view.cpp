@@ -2,6 +2,7 @@
 
 extern "C" {
 #include <access/xact.h>
+#include <storage/procarray.h>
 #include <utils/snapmgr.h>
 }
 
@@ -16,6 +17,16 @@ Snapshot private_copy(Snapshot snapshot, ResourceOwner owner) {
   PopActiveSnapshot();
   copy->curcid = GetCurrentCommandId(false);
   return copy;
+}
+
+// GetLatestSnapshot refuses to work beside parallel workers, whose snapshots would then differ from the
+// session's. Ours is never handed to them.
+Snapshot latest_snapshot() {
+  if (!IsInParallelMode()) return GetLatestSnapshot();
+  // PostgreSQL gives it arrays that last as long as the process.
+  static SnapshotData own;
+  own.snapshot_type = SNAPSHOT_MVCC;
+  return GetSnapshotData(&own);
 }
 
 }  // namespace
@@ -42,7 +53,7 @@ void View::refresh() {
   snapshots_.reserve(snapshots_.size() + 1);
   follows_writes_ = false;
   snapshots_.push_back(guarded([&] {
-    return private_copy(kind_ == Kind::latest ? GetLatestSnapshot() : GetTransactionSnapshot(), owner_);
+    return private_copy(kind_ == Kind::latest ? latest_snapshot() : GetTransactionSnapshot(), owner_);
   }));
 }
 

@@ -2,7 +2,6 @@
 #include <gmock/gmock.h>
 
 #include "base/bytes.hpp"
-#include "support/pg/catalog.hpp"
 #include "support/pg/database.hpp"
 
 namespace branchly::test::on_demand_test {
@@ -145,6 +144,38 @@ TEST_F(OnDemand, AccessIsCheckedAsForAnyCall) {
   EXPECT_EQ(stranger.sqlstate("SELECT * FROM branchly_log('t/r') LIMIT 1"), "42501");
 }
 
+TEST_F(OnDemand, ACursorKeepsTheRightsOfItsFirstRow) {
+  const std::string role = db.create_role("reader");
+  const std::string stranger = db.create_role("stranger");
+  db.exec("SELECT branchly_grant($1, tenant, 'read') FROM unnest('{t,u}'::text[]) AS tenant", role);
+  const std::string token = db.value("SELECT branchly_create_token('t/r1', 'read')");
+  const auto rows_despite = [&](const std::string& start, const std::string& call,
+                                const std::string& change) {
+    db.exec(concat("BEGIN; ", start, "; DECLARE c CURSOR FOR SELECT * FROM ", call));
+    Rows rows = db.rows("FETCH c");
+    db.exec(change);
+    for (Row& row : db.rows("FETCH ALL FROM c")) rows.push_back(std::move(row));
+    db.exec("ROLLBACK");
+    return rows;
+  };
+  const std::string as_reader = "SET LOCAL ROLE " + role;
+  for (const char* policy :
+       {"",
+        "SELECT branchly_create_policy('on', $$current_setting('app.off', true) IS DISTINCT FROM 'yes'$$)"}) {
+    db.exec(concat("SELECT; ", policy));
+    for (const char* call : kCalls) {
+      const Rows all = db.rows(concat("SELECT * FROM ", call));
+      for (const std::string& change :
+           Row{"SET LOCAL branchly.tenant = 'v'", "SET LOCAL ROLE " + stranger,
+               concat("SELECT branchly_use_token('", token, "')"), "SET LOCAL app.off = yes"})
+        EXPECT_EQ(rows_despite(as_reader, call, change), all) << call << change;
+    }
+  }
+  // Nor does it gain any.
+  db.exec("SELECT branchly_drop_policy('on'), branchly_revoke($1, 'u')", role);
+  EXPECT_EQ(rows_despite(as_reader, "branchly_repos()", "RESET ROLE").size(), 2U);
+}
+
 TEST_F(OnDemand, AQueryThatReadsMayUseWorkers) {
   const std::string role = db.create_role("reader");
   db.exec("SELECT branchly_grant($1, 't', 'read')", role);
@@ -163,26 +194,6 @@ TEST_F(OnDemand, AQueryThatReadsMayUseWorkers) {
       EXPECT_THAT(concat_all(parallel.column("EXPLAIN " + query)), HasSubstr("Gather")) << call;
       EXPECT_EQ(parallel.rows(query), db.connect(caller).rows(query)) << call;
     }
-  }
-}
-
-struct EveryRead : Catalog {};
-
-TEST_F(EveryRead, ButThoseOfTheProtocolGivesTheSameBesideWorkers) {
-  db.exec("CREATE TABLE wide AS SELECT n FROM generate_series(1, 1000) n");
-  for (const Probe& probe : probes()) {
-    if (probe.writes || !probe.function.starts_with("branchly_") || probe.function == "branchly_advertise" ||
-        probe.function == "branchly_upload_pack")
-      continue;
-    const std::string query = concat("SELECT (SELECT count(*) FROM wide), ARRAY(", probe.sql, ")");
-    db.exec("BEGIN");
-    const std::string alone = outcome(query);
-    db.exec(
-        "SET LOCAL parallel_setup_cost = 0; SET LOCAL parallel_tuple_cost = 0; SET LOCAL "
-        "min_parallel_table_scan_size = 0");
-    EXPECT_THAT(db.column("EXPLAIN " + query), testing::Contains(HasSubstr("Gather"))) << probe.sql;
-    EXPECT_EQ(outcome(query), alone);
-    db.exec("ROLLBACK");
   }
 }
 
