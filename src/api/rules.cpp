@@ -10,6 +10,7 @@
 #include "pg/server/settings.hpp"
 #include "pg/updates/feed.hpp"
 #include "pg/updates/hooks.hpp"
+#include "pg/updates/trigger_modes.hpp"
 
 namespace branchly::api {
 namespace {
@@ -123,6 +124,7 @@ BRANCHLY_FUNCTION(branchly_push_options, call) { return Cell::names(pg::current_
 BRANCHLY_FUNCTION(branchly_changes, call) {
   constexpr uint32_t kUsualCount = 1000;
   Rows& rows = call.rows();
+  pg::require_feed_trigger();
   pg::read_changes(
       call.optional_text("after"), call.count("max_count").value_or(kUsualCount),
       [&](Bytes cursor, const pg::RepoName& repo, const ReflogEntry& change) {

@@ -97,6 +97,8 @@ BRANCHLY_PLAIN_FUNCTION(branchly_settle_role) {
 // A change that replication brings counts as made by the transaction that brings it.
 BRANCHLY_PLAIN_FUNCTION(branchly_adopt_change) {
   ArrivingRow row(fcinfo);
+  // The trigger fires here only if it has lost its mode: see pg/updates/trigger_modes.hpp.
+  if (SessionReplicationRole != SESSION_REPLICATION_ROLE_REPLICA) return row.result();
   const Datum own = UInt64GetDatum(U64FromFullTransactionId(GetTopFullTransactionId()));
   row.set("transaction", row.is_update() ? row.old_value("transaction") : own);
   row.set("first_open", row.is_update() ? row.old_value("first_open") : own);

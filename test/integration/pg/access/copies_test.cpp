@@ -95,6 +95,47 @@ TEST_P(Copies, LogicalReplicationMovesContentRolesAndTheFeed) {
   EXPECT_EQ(to.rows("SELECT * FROM branchly_changes($1)", cursor), Rows());
 }
 
+Rows trigger_modes(Connection& db) {
+  return db.rows(
+      "SELECT tgrelid::regclass::text, tgenabled FROM pg_trigger WHERE tgname ^@ 'branchly' ORDER BY 1");
+}
+
+TEST(Restore, WithTriggersDisabledLeavesOursFiringAsTheyDid) {
+  Database source;
+  source.exec("SELECT branchly_create_repo('acme/site'), branchly_grant(current_user, 'acme', 'read')");
+  Database target;
+  const Rows modes = trigger_modes(target);
+  ASSERT_EQ(modes.size(), 4U);
+  const std::string script =
+      output_of({"pg_dump", "--data-only", "--disable-triggers"}, {.env = source.env()});
+  ASSERT_THAT(script, HasSubstr("branchly.changes ENABLE TRIGGER ALL"));
+  output_of({"psql", "-Xq", "-v", "ON_ERROR_STOP=1"}, {.input = script, .env = target.env()});
+  EXPECT_EQ(trigger_modes(target), modes);
+  EXPECT_EQ(target.column("SELECT repo FROM branchly_repos()"), Row{"acme/site"});
+}
+
+TEST(Restore, ASubscribersFeedRefusesWhileItsTriggerHasLostItsMode) {
+  const Cluster publisher({"wal_level=logical"});
+  const Cluster subscriber;
+  Database from({.server = publisher.server()});
+  Database to({.server = subscriber.server()});
+  // This connection has not loaded the library.
+  to.connect().exec("ALTER TABLE branchly.changes ENABLE TRIGGER ALL");
+  to.exec("SELECT branchly_create_repo('acme/site')");
+  EXPECT_EQ(to.rows("SELECT * FROM branchly_changes()").size(), 1U);
+
+  from.exec("CREATE PUBLICATION feed FOR TABLE branchly.changes");
+  to.exec(concat("CREATE SUBSCRIPTION feed CONNECTION ",
+                 to.value("SELECT quote_literal($1::text)", from.conninfo()),
+                 " PUBLICATION feed WITH (enabled = false, create_slot = false, slot_name = none)"));
+  const SqlError refusal = to.error("SELECT * FROM branchly_changes()");
+  EXPECT_EQ(refusal.sqlstate, "0A000");
+  to.exec(
+      refusal.hint.substr(refusal.hint.find("ALTER"), refusal.hint.size() - refusal.hint.find("ALTER") - 1));
+  EXPECT_EQ(to.rows("SELECT * FROM branchly_changes()").size(), 1U);
+  to.exec("DROP SUBSCRIPTION feed");
+}
+
 TEST_P(Copies, CopyBringsEachRoleByItsName) {
   for (const std::string& table : from.column("SELECT unnest(extconfig)::regclass FROM pg_extension")) {
     const std::string format = GetParam() ? " (FORMAT binary)" : "";
