@@ -58,8 +58,9 @@ TEST(Docs, TheSqlOfEachPageRunsInOrderInAFreshDatabase) {
     Connection admin(cluster.server().conninfo());
     {
       const Database db({.server = cluster.server(), .extension = false});
+      // A reader's connection is a new one, which has not loaded the library.
       if (script.find("CREATE EXTENSION branchly") == std::string::npos)
-        script.insert(0, "CREATE EXTENSION branchly;\n");
+        db.connect().exec("CREATE EXTENSION branchly");
       const RunResult result =
           run({"psql", "-Xq", "-v", "ON_ERROR_STOP=1"}, {.input = script, .env = db.env()});
       EXPECT_TRUE(result.ok()) << page << ": " << result.err;
