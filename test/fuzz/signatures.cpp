@@ -32,7 +32,7 @@ bool signatures(Bytes input) {
     require(!signature || !signature->covers("other\n"), "a signature covers one payload");
     return signature && signature->is_supported() && signature->covers("signed\n");
   }
-  if (choice.parser == 3) return openpgp_issuer(input).has_value();
+  if (choice.parser == 3) return parse_openpgp_signature(input).has_value();
   return accepts([&] {
     if (choice.parser == 0) return verify_commit(input, choice.format);
     PublicKey::parse(concat("-----BEGIN PGP PUBLIC KEY BLOCK-----\n\n", to_base64(input),

@@ -1,217 +1,189 @@
 #include "git/signing/openpgp.hpp"
 
-#include <dlfcn.h>
-#include <rnp/rnp.h>
-#include <rnp/rnp_err.h>
+#include <algorithm>
 
-#include <cstdio>
-
-#include "base/error.hpp"
+#include "base/interrupt.hpp"
 #include "git/signing/signed_object.hpp"
 
 namespace branchly {
 namespace {
 
-void* rnp_symbol(const char* name) {
-  static void* library = nullptr;
-  if (library == nullptr) library = dlopen("librnp.so.0", RTLD_NOW | RTLD_LOCAL);
-  if (void* symbol = library != nullptr ? dlsym(library, name) : nullptr) return symbol;
-  throw Error(ErrorCode::unsupported, "OpenPGP needs the library librnp.so.0, which the server cannot load")
-      .hint("Install RNP 0.16 or later; in Debian, the package librnp0.");
+// Of two that were made in the same second, the later packet wins.
+void add_by_age(std::vector<PgpSignature>& newest_first, PgpSignature signature) {
+  const auto is_repeat = [&](const PgpSignature& other) {
+    return other.packet.body == signature.packet.body;
+  };
+  if (std::any_of(newest_first.begin(), newest_first.end(), is_repeat)) return;
+  const auto is_newer = [&](const PgpSignature& other) { return other.created > signature.created; };
+  const auto place = std::partition_point(newest_first.begin(), newest_first.end(), is_newer);
+  newest_first.insert(place, std::move(signature));
 }
 
-#define BRANCHLY_RNP(name) (reinterpret_cast<decltype(&rnp_##name)>(rnp_symbol("rnp_" #name)))
-
-// Debian's builds of the library complain on standard error, which is the server's log, even of a key that
-// they lack. They have no switch for that.
-#ifdef __GLIBC__
-class RnpSilence {
- public:
-  RnpSilence() {
-    // A stream without functions drops what it is given.
-    static FILE* const nowhere = fopencookie(nullptr, "w", {});
-    if (nowhere != nullptr) stderr = nowhere;
-  }
-  RnpSilence(const RnpSilence&) = delete;
-  RnpSilence& operator=(const RnpSilence&) = delete;
-  ~RnpSilence() { stderr = real_; }
-
- private:
-  FILE* real_ = stderr;
-};
-#else
-struct [[maybe_unused]] RnpSilence {};
-#endif
-
-// One of the library's handles, which out() lets it fill.
-template <typename Handle>
-class RnpOwned {
- public:
-  explicit RnpOwned(rnp_result_t (*destroy)(Handle)) : destroy_(destroy) {}
-  RnpOwned(const RnpOwned&) = delete;
-  RnpOwned& operator=(const RnpOwned&) = delete;
-  ~RnpOwned() {
-    if (handle_ != nullptr) destroy_(handle_);
-  }
-
-  Handle* out() { return &handle_; }
-  Handle get() const { return handle_; }
-
- private:
-  rnp_result_t (*destroy_)(Handle);
-  Handle handle_ = nullptr;
-};
-
-struct RnpInput : RnpOwned<rnp_input_t> {
-  explicit RnpInput(Bytes bytes) : RnpOwned(BRANCHLY_RNP(input_destroy)) {
-    BRANCHLY_RNP(input_from_memory)(out(), reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size(),
-                                    false);
-  }
-};
-
-struct RnpKey : RnpOwned<rnp_key_handle_t> {
-  RnpKey() : RnpOwned(BRANCHLY_RNP(key_handle_destroy)) {}
-  RnpKey(rnp_ffi_t ring, const char* fingerprint) : RnpKey() {
-    BRANCHLY_RNP(locate_key)(ring, "fingerprint", fingerprint, out());
-  }
-
-  bool is(rnp_result_t (*question)(rnp_key_handle_t, bool*)) const {
-    bool answer = false;
-    return question(get(), &answer) == RNP_SUCCESS && answer;
-  }
-};
-
-template <typename Handle>
-std::string rnp_text(rnp_result_t (*question)(Handle, char**), Handle handle) {
-  const auto destroy = BRANCHLY_RNP(buffer_destroy);
-  char* answer = nullptr;
-  question(handle, &answer);
-  const std::unique_ptr<char, decltype(destroy)> owned(answer, destroy);
-  return answer != nullptr ? answer : "";
+bool belongs_after(const PgpPacket& subject, const PgpSignature& signature) {
+  if (subject.tag == PgpPacket::subkey) return signature.type == PgpSignature::subkey_binding;
+  return signature.type == PgpSignature::user_id_revocation ||
+         (signature.type >= PgpSignature::first_certification &&
+          signature.type <= PgpSignature::last_certification);
 }
 
-std::shared_ptr<rnp_ffi_st> new_key_ring() {
-  const auto destroy = BRANCHLY_RNP(ffi_destroy);
-  rnp_ffi_t ring = nullptr;
-  if (BRANCHLY_RNP(ffi_create)(&ring, "GPG", "GPG") != RNP_SUCCESS) throw std::bad_alloc();
-  // gpg still takes SHA-1, which older keys certify themselves with. RNP detects its collisions.
-  BRANCHLY_RNP(remove_security_rule)(ring, RNP_FEATURE_HASH_ALG, "SHA1", 0, RNP_SECURITY_REMOVE_ALL, 0,
-                                     nullptr);
-  return {ring, destroy};
-}
-
-// The library would also read a whole message, and inflate whatever is in that.
-bool is_one_signature_packet(Bytes packet) {
-  if (packet.size() < 6) return false;
-  const auto has_length = [&](size_t header, uint64_t length) { return packet.size() == header + length; };
-  const uint8_t first = byte_at(packet, 1);
-  switch (byte_at(packet, 0)) {
-    case 0x88:
-      return has_length(2, first);
-    case 0x89:
-      return has_length(3, load_big_endian<2>(&packet[1]));
-    case 0x8a:
-      return has_length(5, load_u32(&packet[1]));
-    case 0xc2:
-      if (first < 192) return has_length(2, first);
-      if (first < 224) return has_length(3, (first - 192) * 256 + byte_at(packet, 2) + 192);
-      return first == 255 && has_length(6, load_u32(&packet[2]));
-    default:
-      return false;
-  }
-}
-
-class RnpVerification {
- public:
-  RnpVerification(rnp_ffi_t ring, Bytes payload, Bytes signature) : payload_(payload), signature_(signature) {
-    size_t count = 0;
-    if (!is_one_signature_packet(signature) ||
-        BRANCHLY_RNP(op_verify_detached_create)(operation_.out(), ring, payload_.get(), signature_.get()) !=
-            RNP_SUCCESS)
-      return;
-    BRANCHLY_RNP(op_verify_execute)(operation_.get());
-    if (BRANCHLY_RNP(op_verify_get_signature_count)(operation_.get(), &count) == RNP_SUCCESS && count == 1 &&
-        BRANCHLY_RNP(op_verify_get_signature_at)(operation_.get(), 0, &result_) == RNP_SUCCESS)
-      BRANCHLY_RNP(op_verify_signature_get_handle)(result_, handle_.out());
-  }
-
-  // Null if it cannot be read.
-  rnp_signature_handle_t handle() const { return handle_.get(); }
-  rnp_op_verify_signature_t result() const { return result_; }
-
- private:
-  RnpInput payload_;
-  RnpInput signature_;
-  RnpOwned<rnp_op_verify_t> operation_{BRANCHLY_RNP(op_verify_destroy)};
-  rnp_op_verify_signature_t result_ = nullptr;
-  RnpOwned<rnp_signature_handle_t> handle_{BRANCHLY_RNP(signature_handle_destroy)};
-};
-
-[[noreturn]] void fail_openpgp_key(Bytes problem) {
-  throw Error(ErrorCode::invalid, concat("the OpenPGP key ", problem))
-      .hint("Give what gpg --armor --export --export-options export-minimal prints for one key.");
+uint64_t end_of_life(uint64_t created, uint64_t lifetime) {
+  return lifetime == 0 ? UINT64_MAX : created + lifetime;
 }
 
 }  // namespace
 
-OpenPgpKey::OpenPgpKey(Bytes armored) : ring_(new_key_ring()) {
-  const RnpSilence silence;
-  const std::string packets = without_armor(armored, "PGP PUBLIC KEY BLOCK").value_or("");
-  size_t secrets = 0;
-  if (packets.empty() || BRANCHLY_RNP(import_keys)(ring_.get(), RnpInput(packets).get(),
-                                                   RNP_LOAD_SAVE_PUBLIC_KEYS | RNP_LOAD_SAVE_SECRET_KEYS,
-                                                   nullptr) != RNP_SUCCESS)
-    fail_openpgp_key("cannot be read");
-  if (BRANCHLY_RNP(get_secret_key_count)(ring_.get(), &secrets) != RNP_SUCCESS || secrets > 0)
-    fail_openpgp_key("is private");
-
-  RnpOwned<rnp_identifier_iterator_t> all(BRANCHLY_RNP(identifier_iterator_destroy));
-  BRANCHLY_RNP(identifier_iterator_create)(ring_.get(), all.out(), "fingerprint");
-  size_t primaries = 0;
-  for (const char* each = nullptr;
-       BRANCHLY_RNP(identifier_iterator_next)(all.get(), &each) == RNP_SUCCESS && each != nullptr;) {
-    const RnpKey key(ring_.get(), each);
-    key_ids_.push_back(rnp_text(BRANCHLY_RNP(key_get_keyid), key.get()));
-    if (!key.is(BRANCHLY_RNP(key_is_primary))) continue;
-    fingerprint_ = each;
-    ++primaries;
+OpenPgpKey::OpenPgpKey(const std::vector<Bytes>& exports) {
+  for (const Bytes armored : exports) {
+    const std::string packets = without_armor(armored, "PGP PUBLIC KEY BLOCK").value_or("");
+    for (Bytes rest = packets; const auto packet = PgpPacket::take(rest);) packets_ += packet->framed();
   }
-  if (primaries != 1) fail_openpgp_key("is not exactly one key");
+  read_packets();
 }
 
-SignatureStatus OpenPgpKey::check(Bytes payload, Bytes signature) const {
-  const RnpSilence silence;
-  const RnpVerification verification(ring_.get(), payload, signature);
-  if (verification.handle() == nullptr) return SignatureStatus::bad;
-  RnpKey signer;
-  BRANCHLY_RNP(op_verify_signature_get_key)(verification.result(), signer.out());
+void OpenPgpKey::read_packets() {
+  Part* part = nullptr;
+  for (Bytes rest = packets_; const auto packet = PgpPacket::take(rest);) {
+    check_interrupts();
+    if (packet->tag == PgpPacket::primary_key) {
+      if (primary_.id.empty()) primary_ = PgpPublicKey::parse(*packet).value_or(PgpPublicKey());
+      part = nullptr;
+    } else if (packet->tag == PgpPacket::subkey) {
+      const auto subkey = PgpPublicKey::parse(*packet);
+      part = subkey ? &subkeys_.try_emplace(subkey->id, Part{*packet, {}}).first->second : nullptr;
+    } else if (packet->tag == PgpPacket::user_id || packet->tag == PgpPacket::user_attribute) {
+      const auto known = std::find_if(user_ids_.begin(), user_ids_.end(),
+                                      [&](const Part& each) { return each.packet.body == packet->body; });
+      part = known != user_ids_.end() ? &*known : &user_ids_.emplace_back(Part{*packet, {}});
+    } else if (auto signature = PgpSignature::parse(*packet); signature && signature->issuer == primary_.id) {
+      const uint8_t type = signature->type;
+      if (type == PgpSignature::key_revocation || type == PgpSignature::subkey_revocation) {
+        add_by_age(revocations_, std::move(*signature));
+      } else if (type == PgpSignature::direct) {
+        add_by_age(direct_signatures_, std::move(*signature));
+      } else if (part != nullptr && belongs_after(part->packet, *signature)) {
+        add_by_age(part->signatures, std::move(*signature));
+      }
+    }
+  }
+}
+
+std::optional<OpenPgpKey::SelfSignature> OpenPgpKey::checked(const PgpPacket* subject,
+                                                             const PgpSignature& signature) const {
+  check_interrupts();
+  auto ring = SelfSignedKey::check(primary_, subject, signature);
+  return ring ? std::optional(SelfSignature{signature, std::move(*ring)}) : std::nullopt;
+}
+
+// Pass null for the primary key.
+bool OpenPgpKey::is_revoked(const PgpPacket* subkey) const {
+  const uint8_t type = subkey != nullptr ? PgpSignature::subkey_revocation : PgpSignature::key_revocation;
+  return std::any_of(revocations_.begin(), revocations_.end(),
+                     [&](const PgpSignature& each) { return each.type == type && checked(subkey, each); });
+}
+
+// In force are the newest signature directly on the key, and the newest on each user id. The key's lifetime
+// and its flags each come from the direct one if that has them, and otherwise from the newest that does.
+OpenPgpKey::Standing OpenPgpKey::judge_primary(uint64_t now) const {
+  Standing standing{.may_sign = true, .created = primary_.created};
+  std::vector<SelfSignature> in_force;
+  for (const Part& user_id : user_ids_) {
+    for (const PgpSignature& signature : user_id.signatures) {
+      auto sound = checked(&user_id.packet, signature);
+      if (!sound) continue;
+      if (signature.type == PgpSignature::user_id_revocation) {
+        standing.status = SignatureStatus::revoked;
+      } else if (signature.has_expired(now)) {
+        standing.status = SignatureStatus::expired;
+      } else {
+        in_force.push_back(std::move(*sound));
+      }
+      break;
+    }
+  }
+  if (in_force.empty()) {
+    if (is_revoked(nullptr)) standing.status = SignatureStatus::revoked;
+    return standing;
+  }
+  std::stable_sort(in_force.begin(), in_force.end(), [](const SelfSignature& a, const SelfSignature& b) {
+    return a.fields.created > b.fields.created;
+  });
+  for (const PgpSignature& signature : direct_signatures_) {
+    auto sound = signature.has_expired(now) ? std::nullopt : checked(nullptr, signature);
+    if (!sound) continue;
+    in_force.insert(in_force.begin(), std::move(*sound));
+    break;
+  }
+
+  // Going from the last to the first lets the first have the last word.
+  standing.ring = in_force.front().ring;
+  for (auto each = in_force.rbegin(); each != in_force.rend(); ++each) {
+    standing.may_sign = each->fields.allows_signing.value_or(standing.may_sign);
+    if (each->fields.key_lifetime == 0) continue;
+    standing.expires = end_of_life(primary_.created, each->fields.key_lifetime);
+    standing.ring = each->ring;
+  }
+  standing.status = is_revoked(nullptr) ? SignatureStatus::revoked : SignatureStatus::good;
+  return standing;
+}
+
+// The newest binding alone is in force.
+OpenPgpKey::Standing OpenPgpKey::judge_subkey(const Part& subkey, uint64_t now) const {
+  Standing standing{.created = PgpPublicKey::parse(subkey.packet).value_or(PgpPublicKey()).created};
+  for (const PgpSignature& binding : subkey.signatures) {
+    // RNP asks for a back-signature only if the key flags allow signing, so no other binding is trusted to.
+    standing.may_sign = binding.allows_signing == true;
+    if (auto sound = checked(&subkey.packet, binding)) {
+      standing.status = binding.has_expired(now) ? SignatureStatus::expired : SignatureStatus::good;
+      standing.expires = end_of_life(standing.created, binding.key_lifetime);
+      standing.ring = std::move(sound->ring);
+      break;
+    }
+    // RNP does not tell a forged binding, which an older one would outlast, from one that lacks only its
+    // back-signature, which replaces the older one.
+    if (standing.may_sign) break;
+  }
+  if (standing.ring && is_revoked(&subkey.packet)) standing.status = SignatureStatus::revoked;
+  return standing;
+}
+
+const OpenPgpKey::Standing& OpenPgpKey::standing_of(const std::string& id, uint64_t now) {
+  if (const auto known = standings_.find(id); known != standings_.end()) return known->second;
+  const auto subkey = subkeys_.find(id);
+  return standings_[id] = id == primary_.id          ? judge_primary(now)
+                          : subkey != subkeys_.end() ? judge_subkey(subkey->second, now)
+                                                     : Standing();
+}
+
+SignatureStatus OpenPgpKey::check(Bytes payload, const PgpSignature& signature, uint64_t now) {
+  const Standing& primary = standing_of(primary_.id, now);
+  const Standing& signer = standing_of(signature.issuer, now);
+  const auto either_is = [&](SignatureStatus status) {
+    return primary.status == status || signer.status == status;
+  };
   // A subkey that its key has not bound is nobody's.
-  if (signer.get() == nullptr ||
-      (!signer.is(BRANCHLY_RNP(key_is_primary)) &&
-       rnp_text(BRANCHLY_RNP(key_get_primary_fprint), signer.get()) != fingerprint_))
-    return SignatureStatus::unknown_key;
-  const RnpKey primary(ring_.get(), fingerprint_.c_str());
-  const auto either = [&](auto question) { return signer.is(question) || primary.is(question); };
-  if (either(BRANCHLY_RNP(key_is_revoked))) return SignatureStatus::revoked;
+  if (either_is(SignatureStatus::unknown_key)) return SignatureStatus::unknown_key;
 
-  const rnp_result_t status = BRANCHLY_RNP(op_verify_signature_get_status)(verification.result());
-  const std::string type = rnp_text(BRANCHLY_RNP(signature_get_type), verification.handle());
-  bool may_sign = false;
-  BRANCHLY_RNP(key_allows_usage)(signer.get(), "sign", &may_sign);
-  if ((status != RNP_SUCCESS && status != RNP_ERROR_SIGNATURE_EXPIRED) || !may_sign ||
-      (type != "binary" && type != "text"))
+  // A signature of text also fits a payload whose line ends have been changed, and a carriage return on the
+  // blank line of a commit would turn its message into headers.
+  const bool is_of_these_bytes = signature.type == PgpSignature::binary ||
+                                 (signature.type == PgpSignature::text && payload.find('\r') == Bytes::npos);
+  // RNP does not check what was signed after the key's end.
+  const bool can_be_checked = signer.ring && signature.created <= signer.expires;
+  if (!is_of_these_bytes || !signer.may_sign ||
+      (can_be_checked && !signer.ring->has_signed(payload, signature)))
     return SignatureStatus::bad;
-  return status != RNP_SUCCESS || either(BRANCHLY_RNP(key_is_expired)) ? SignatureStatus::expired
-                                                                       : SignatureStatus::good;
+  if (either_is(SignatureStatus::revoked)) return SignatureStatus::revoked;
+  // A signature may be dated ahead of our clock, but a key may not.
+  const bool is_current = std::max(primary.created, signer.created) <= now &&
+                          now <= std::min(primary.expires, signer.expires) && !signature.has_expired(now);
+  return can_be_checked && is_current && !either_is(SignatureStatus::expired) ? SignatureStatus::good
+                                                                              : SignatureStatus::expired;
 }
 
-std::optional<std::string> openpgp_issuer(Bytes signature) {
-  const RnpSilence silence;
-  const auto no_keys = new_key_ring();
-  const RnpVerification verification(no_keys.get(), "any", signature);
-  if (verification.handle() == nullptr) return std::nullopt;
-  std::string id = rnp_text(BRANCHLY_RNP(signature_get_keyid), verification.handle());
-  return id.empty() ? std::nullopt : std::optional(std::move(id));
+std::optional<PgpSignature> parse_openpgp_signature(Bytes packets) {
+  const auto packet = PgpPacket::take(packets);
+  auto signature = packet && packets.empty() ? PgpSignature::parse(*packet) : std::nullopt;
+  return signature && !signature->issuer.empty() ? signature : std::nullopt;
 }
 
 }  // namespace branchly

@@ -1,40 +1,65 @@
-// OpenPGP keys and signatures, through RNP. That library and its own take longer to load than all the rest,
-// so a connection loads them only once it needs them.
+// gpg's verdict on an OpenPGP signature: which of a key's self-signatures are in force, and what they allow.
 #pragma once
 
-#include <memory>
-#include <optional>
-#include <string>
-#include <vector>
+#include <map>
 
-#include "base/bytes.hpp"
+#include "git/signing/rnp.hpp"
 #include "git/signing/verdict.hpp"
-
-struct rnp_ffi_st;
 
 namespace branchly {
 
-// Everything here throws `unsupported` if the library is not installed.
+// All that is known of one primary key, with its user ids and subkeys.
 class OpenPgpKey {
  public:
-  // From an armored block. Throws `invalid` unless it is one public key, with any subkeys.
-  explicit OpenPgpKey(Bytes armored);
+  // Merges armored exports of the same key, as a key ring does. Each has passed OpenPgpNames::of_key.
+  explicit OpenPgpKey(const std::vector<Bytes>& exports);
+  // Its parts are views into `packets_`.
+  OpenPgpKey(const OpenPgpKey&) = delete;
+  OpenPgpKey& operator=(const OpenPgpKey&) = delete;
 
-  // In upper-case hex, as gpg shows them.
-  const std::string& fingerprint() const { return fingerprint_; }
-  // Of the key and each subkey: the 16 digits by which a signature names it.
-  const std::vector<std::string>& key_ids() const { return key_ids_; }
-
-  // `signature` is without its armor. Like gpg, this goes by whether the key has expired by now.
-  SignatureStatus check(Bytes payload, Bytes signature) const;
+  // Like gpg, this goes by whether the key has expired by `now`, which is in seconds since 1970.
+  SignatureStatus check(Bytes payload, const PgpSignature& signature, uint64_t now);
 
  private:
-  std::shared_ptr<rnp_ffi_st> ring_;
-  std::string fingerprint_;
-  std::vector<std::string> key_ids_;
+  // A user id or a subkey, and the self-signatures that follow it, newest first.
+  struct Part {
+    PgpPacket packet;
+    std::vector<PgpSignature> signatures;
+  };
+  struct SelfSignature {
+    PgpSignature fields;
+    SelfSignedKey ring;
+  };
+  // What the self-signatures in force say of the primary key or of a subkey.
+  struct Standing {
+    // Good, unless none of the key's signatures can be.
+    SignatureStatus status = SignatureStatus::unknown_key;
+    bool may_sign = false;
+    uint64_t created = 0;
+    uint64_t expires = UINT64_MAX;
+    std::optional<SelfSignedKey> ring = {};
+  };
+
+  void read_packets();
+  std::optional<SelfSignature> checked(const PgpPacket* subject, const PgpSignature& signature) const;
+  bool is_revoked(const PgpPacket* subkey) const;
+  Standing judge_primary(uint64_t now) const;
+  Standing judge_subkey(const Part& subkey, uint64_t now) const;
+  const Standing& standing_of(const std::string& id, uint64_t now);
+
+  std::string packets_;
+  PgpPublicKey primary_;
+  std::vector<PgpSignature> direct_signatures_;
+  // A revocation certificate may be appended anywhere, so these are not kept with their parts.
+  std::vector<PgpSignature> revocations_;
+  std::vector<Part> user_ids_;
+  // These two are by key id.
+  std::map<std::string, Part> subkeys_;
+  std::map<std::string, Standing> standings_;
 };
 
-// The id of the key that it claims to be by. Nothing unless it is exactly one signature.
-std::optional<std::string> openpgp_issuer(Bytes signature);
+// `packets` is a signature block without its armor. Returns nullopt unless it holds exactly one signature,
+// which names its key. The result is a view into `packets`.
+std::optional<PgpSignature> parse_openpgp_signature(Bytes packets);
 
 }  // namespace branchly

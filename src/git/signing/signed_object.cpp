@@ -1,14 +1,27 @@
 #include "git/signing/signed_object.hpp"
 
 #include "base/base64.hpp"
+#include "base/error.hpp"
 #include "base/text.hpp"
-#include "git/object/commit.hpp"
+#include "git/object/tag_headers.hpp"
 
 namespace branchly {
 namespace {
 
 Bytes signature_header(ObjectFormat format) {
   return format == ObjectFormat::sha1 ? "gpgsig" : "gpgsig-sha256";
+}
+
+// The line that may end OpenPGP's armor: a CRC-24 of the bytes (RFC 4880, 6.1).
+std::string armor_checksum(Bytes bytes) {
+  uint32_t sum = 0xb704ce;
+  for (const char c : bytes) {
+    sum ^= uint32_t{static_cast<uint8_t>(c)} << 16;
+    for (int bit = 0; bit < 8; ++bit) sum = (sum & 0x800000) != 0 ? sum << 1 ^ 0x1864cfb : sum << 1;
+  }
+  std::string raw;
+  append_big_endian<3>(raw, sum);
+  return "=" + to_base64(raw);
 }
 
 }  // namespace
@@ -43,6 +56,26 @@ std::string with_signature(ObjectType type, Bytes payload, Bytes signature, Obje
   return content.append(payload.substr(end));
 }
 
+bool reads_as_payload(ObjectType type, Bytes content, Bytes payload, ObjectFormat format) try {
+  if (type == ObjectType::tag) {
+    const TagView shown = parse_tag(content, format);
+    const TagView covered = parse_tag(payload, format);
+    return shown.target == covered.target && shown.target_type == covered.target_type &&
+           shown.name == covered.name && shown.tagger == covered.tagger &&
+           without_signature(shown.message) == covered.message;
+  }
+  const CommitView shown = parse_commit(content, format);
+  const CommitView covered = parse_commit(payload, format);
+  return shown.tree == covered.tree && shown.parents == covered.parents && shown.author == covered.author &&
+         shown.committer == covered.committer && shown.encoding == covered.encoding &&
+         shown.message == covered.message &&
+         parse_tag_headers(shown, format) == parse_tag_headers(covered, format);
+} catch (const Error& error) {
+  // Taking out a signature's lines can bring a malformed parent line to where it is read.
+  if (error.code() != ErrorCode::invalid) throw;
+  return false;
+}
+
 std::optional<std::string> without_armor(Bytes text, Bytes label) {
   if (trimmed(take_until(text, '\n')) != concat("-----BEGIN ", label, "-----")) return std::nullopt;
   const bool is_openpgp = label.starts_with("PGP");
@@ -59,6 +92,26 @@ std::optional<std::string> without_armor(Bytes text, Bytes label) {
     digits += line;
   }
   return std::nullopt;
+}
+
+std::optional<std::string> without_strict_armor(Bytes text, Bytes label) {
+  auto bytes = without_armor(text, label);
+  if (!bytes) return std::nullopt;
+  const bool is_openpgp = label.starts_with("PGP");
+  const Bytes first_line = take_until(text, '\n');
+  if (!is_openpgp && !first_line.ends_with('-')) return std::nullopt;
+  // OpenPGP's headers end with a blank line, even if there are none.
+  while (is_openpgp) {
+    const Bytes line = trimmed(take_until(text, '\n'));
+    if (line.empty()) break;
+    const size_t colon = line.find(':');
+    if (colon == Bytes::npos || (colon + 1 < line.size() && line[colon + 1] != ' ')) return std::nullopt;
+  }
+  std::string digits;
+  while (!text.empty() && !text.starts_with("-----END ")) digits += trimmed(take_until(text, '\n'));
+  Bytes rest = digits;
+  if (!take_prefix(rest, to_base64(*bytes))) return std::nullopt;
+  return rest.empty() || (is_openpgp && rest == armor_checksum(*bytes)) ? bytes : std::nullopt;
 }
 
 }  // namespace branchly

@@ -53,12 +53,14 @@ class Verifier {
  private:
   const std::vector<Signer>& signers_of(const std::string& handle);
   Verdict verify_ssh(Bytes payload, Bytes armored, Bytes person);
+  std::vector<const Signer*> copies_of(const std::string& fingerprint);
+  SignatureStatus check_openpgp(const std::string& fingerprint, Bytes payload, const PgpSignature& signature);
   Verdict verify_openpgp(Bytes payload, Bytes armored, Bytes person);
 
   ObjectFormat format_;
   FindSigners find_;
   std::map<std::string, std::vector<Signer>> signers_;
-  // By their text.
+  // By their fingerprints.
   std::map<std::string, OpenPgpKey> keys_;
 };
 
