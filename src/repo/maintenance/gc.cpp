@@ -283,7 +283,7 @@ GcReport collect_garbage(Repository& repo, const GcRequest& request) {
   std::optional<GcReport> report = try_to_collect(repo, request, false);
   if (!report) report = try_to_collect(repo, request, true);
   repo.forget_storage();
-  if (repo.has_lfs_content()) prune_lfs(repo, request.prune_before);
+  if (repo.host().lfs() != nullptr) prune_lfs(repo, request.prune_before);
   return report.value_or(GcReport());
 }
 
