@@ -60,7 +60,8 @@ class ArrivingRow {
 
   Datum value_in(HeapTuple row, const char* column) const {
     bool is_null = false;
-    const Datum value = heap_getattr(row, number(column), columns_, &is_null);
+    // The inline heap_getattr of newer minor releases calls a function that older servers lack.
+    const Datum value = SPI_getbinval(row, columns_, number(column), &is_null);
     return is_null ? 0 : value;
   }
 
