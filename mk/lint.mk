@@ -11,11 +11,11 @@ HASH := \#
 
 TIDY_FLAGS = $(LANGUAGE_FLAGS) -Itest $(PG_INCLUDES) -isystem $(includedir)
 JAVASCRIPT_FILES := $(filter examples/config-editor/%.js clients/%.ts,$(LINT_FILES))
-# `make test` runs these. The two that compile every source again take minutes, and are left to `make lint`.
+# `make test` runs these. The three that compile every source again take minutes, and are left to `make lint`.
 QUICK_LINTERS := lint-format lint-layers lint-shell $(if $(PYTHON_FILES),lint-python) $(if $(JAVASCRIPT_FILES),lint-javascript)
 
-.PHONY: format lint list-linters lint-format lint-layers lint-tidy lint-clang lint-shell lint-python
-lint: lint-tidy lint-clang $(QUICK_LINTERS)
+.PHONY: format lint list-linters lint-format lint-layers lint-tidy lint-clang lint-lifetimes lint-shell lint-python
+lint: lint-tidy lint-clang lint-lifetimes $(QUICK_LINTERS)
 
 list-linters:
 	@echo $(QUICK_LINTERS)
@@ -35,6 +35,9 @@ $(CHECKED_MARKS): build/plain/%.checked: %.cpp build/plain/flags
 	  -fsyntax-only -MT $@ -MF $@.d $< && touch $@
 lint-clang: $(CHECKED_MARKS)
 
+lint-lifetimes:
+	@scripts/check-lifetimes $(LANGUAGE_FLAGS) $(PG_INCLUDES) $(CLI_FLAGS)
+
 lint-layers:
 	@scripts/check-layers
 
@@ -51,7 +54,8 @@ else
 # The sources of a folder, or of one of these whole trees, are checked together, and again only when they or their
 # headers change. The largest come first, so that no core is left waiting at the end.
 TIDY_TREES := test/integration/ src/git/ test/unit/ src/repo/ src/pg/ src/api/
-TIDY_SOURCES := $(filter %.cpp,$(CXX_FILES))
+# test/lint/ holds mistakes on purpose.
+TIDY_SOURCES := $(filter-out test/lint/%,$(filter %.cpp,$(CXX_FILES)))
 TIDY_FOLDERS := $(sort $(dir $(filter-out $(addsuffix %,$(TIDY_TREES)),$(TIDY_SOURCES))))
 lint-tidy: $(patsubst %,build/lint/%tidy,$(TIDY_TREES) $(TIDY_FOLDERS))
 

@@ -63,9 +63,8 @@ Bytes PartReader::window(uint64_t offset, size_t wanted) {
 }
 
 const char* PartReader::fetch_record(uint64_t offset, size_t length) {
-  const Bytes bytes = window(offset, length);
-  if (bytes.size() < length) fail_damaged("a pack refers to a place past its end");
-  return bytes.data();
+  if (offset > size_ || length > size_ - offset) fail_damaged("a pack refers to a place past its end");
+  return window(offset, length).data();
 }
 
 Bytes PartScanner::window(uint64_t offset, size_t wanted) {
