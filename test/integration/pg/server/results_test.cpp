@@ -89,6 +89,20 @@ std::vector<Write> writes() {
       {"branchly_feed", ", 'PACK'", "SELECT length('PACK')"}};
 }
 
+// Cuts the statement off at ever higher ceilings on its memory, until it has enough.
+Row row_after_refusals(Connection& db, const std::string& sql) {
+  for (int kilobytes = 1;; kilobytes += 1 + kilobytes / 4) {
+    db.exec("SET branchly.max_call_memory = " + std::to_string(kilobytes));
+    try {
+      Row row = db.row(sql);
+      db.exec("RESET branchly.max_call_memory");
+      return row;
+    } catch (const SqlError& error) {
+      if (error.sqlstate != "54000") throw;
+    }
+  }
+}
+
 TEST(Results, OfEachWritingFunctionAreWhatTheListingsShow) {
   Database db;
   const SshKey key;
@@ -100,8 +114,8 @@ TEST(Results, OfEachWritingFunctionAreWhatTheListingsShow) {
     SCOPED_TRACE(write.function + write.arguments);
     // Other calls reuse the stack and the memory before the result is read.
     const std::string result =
-        db.row(concat("SELECT set_config('test.result', ", write.function, "('t/r'", write.arguments,
-                      ")::text, false), branchly_resolve('t/source')"))[0];
+        row_after_refusals(db, concat("SELECT set_config('test.result', ", write.function, "('t/r'",
+                                      write.arguments, ")::text, false), branchly_resolve('t/source')"))[0];
     EXPECT_EQ(result, db.value(concat("SELECT (", write.listing, ")::text")));
     tried.insert(write.function);
   }
@@ -117,13 +131,15 @@ TEST(Results, OfEachWritingFunctionAreWhatTheListingsShow) {
       db.rows("SELECT name, old_oid, new_oid FROM branchly_erase('t/r', '{secret}') WHERE kind = 'ref'");
   EXPECT_EQ(moved, (Rows{{"refs/heads/main", signed_commit, db.value(tip_of("heads/main"))}}));
 
-  const std::string size = db.value("SELECT size_bytes FROM branchly_gc('t/r')");
+  const std::string size = row_after_refusals(db, "SELECT size_bytes FROM branchly_gc('t/r')")[0];
   EXPECT_EQ(size, db.value("SELECT size_bytes FROM branchly_usage('t/r')"));
 
   db.exec("BEGIN; SELECT branchly_use_token(branchly_create_token('t/r', 'read'))");
   EXPECT_EQ(db.column("SELECT repo FROM branchly_repos()"), Row{"t/r"});
   db.exec("COMMIT");
   tried.insert({"branchly_create_token", "branchly_sign", "branchly_erase", "branchly_gc"});
+
+  EXPECT_EQ(db.rows("SELECT * FROM branchly_fsck('t/r')"), Rows());
 
   // A new writing function with a result needs an entry above.
   const Row with_results = db.column(
