@@ -39,19 +39,30 @@ struct OriginCells {
   Cell summary;
 };
 
-// Returns how many there were.
-uint32_t add_blamed_lines(Rows& rows, Repository& repo, const BlameRequest& request, const Mailmap& mailmap) {
-  std::unordered_map<const BlameOrigin*, OriginCells> origins;
-  uint32_t count = 0;
-  blame_file(repo, request, [&](const BlamedLine& line) {
+// Makes the rows for one range of lines.
+class BlameRows {
+ public:
+  BlameRows(Repository& repo, const BlameRequest& request) : repo_(repo), file_(repo, request) {}
+
+  // False if there was no line left.
+  bool add_next(Rows& rows, const Mailmap& mailmap) {
+    const auto line = file_.next();
+    if (!line) return false;
     const OriginCells& origin =
-        origins.try_emplace(&line.origin, repo.graph(), line.origin, mailmap).first->second;
-    rows.add({Cell::number(line.number), Cell::prose(line.content), origin.id, origin.name, origin.time,
-              origin.path, Cell::number(line.original_number), origin.email, origin.summary});
-    ++count;
-  });
-  return count;
-}
+        origins_.try_emplace(&line->origin, repo_.graph(), line->origin, mailmap).first->second;
+    rows.add({Cell::number(line->number), Cell::prose(line->content), origin.id, origin.name, origin.time,
+              origin.path, Cell::number(line->original_number), origin.email, origin.summary});
+    ++count_;
+    return true;
+  }
+  uint32_t count() const { return count_; }
+
+ private:
+  Repository& repo_;
+  BlamedFile file_;
+  std::unordered_map<const BlameOrigin*, OriginCells> origins_;
+  uint32_t count_ = 0;
+};
 
 }  // namespace
 
@@ -72,14 +83,16 @@ BRANCHLY_FUNCTION(branchly_blame, call) {
   // A name such as main@{now} must not come to mean another commit in between.
   const bool is_split = request.range.last < last && request.range.first > 0;
   const std::string commit = is_split ? resolve_commit(repo, request.revision).hex() : "";
-  return call.rows_by_steps(
-      [&repo, request, last, commit, mailmap = requested_mailmap(call, repo)](Rows& rows) mutable {
-        if (add_blamed_lines(rows, repo, request, mailmap) < kFirstLines || request.range.last == last)
-          return false;
-        request.revision = commit;
-        request.range = {request.range.last + 1, last};
-        return true;
-      });
+  return call.rows_by_steps([&repo, request, last, commit, mailmap = requested_mailmap(call, repo),
+                             range = std::unique_ptr<BlameRows>()](Rows& rows) mutable {
+    if (!range) range = std::make_unique<BlameRows>(repo, request);
+    if (range->add_next(rows, mailmap)) return true;
+    if (range->count() < kFirstLines || request.range.last == last) return false;
+    range.reset();
+    request.revision = commit;
+    request.range = {request.range.last + 1, last};
+    return true;
+  });
 }
 
 }  // namespace branchly::api

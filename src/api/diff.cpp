@@ -16,10 +16,8 @@ Comparison compared_trees(Call& call, Repository& repo) {
   return resolve_comparison(repo, call.name("base"), call.optional_name("head"));
 }
 
-std::vector<FileChange> compared_files(Call& call, Repository& repo, const Comparison& trees) {
-  std::vector<FileChange> changes = list_changes(repo, trees, call.pathspec(), call.flag("renames", true));
-  if (changes.empty()) call.warn_if_path_is_pattern();
-  return changes;
+ChangedFiles compared_files(Call& call, Repository& repo, const Comparison& trees) {
+  return list_changes(repo, trees, call.pathspec(), call.flag("renames", true));
 }
 
 HunkOptions hunk_options(Call& call) {
@@ -32,15 +30,18 @@ HunkOptions hunk_options(Call& call) {
 
 Cell mode_cell(const TreeItem& item) { return item ? Cell::raw(mode_digits(item.mode)) : Cell(); }
 
-Result diff_rows(Call& call, Repository& repo, const Comparison& trees, std::vector<FileChange> changes) {
+// Each call of `next_change` returns the change for the next row, or null at the end.
+template <typename NextChange>
+Result diff_rows(Call& call, Repository& repo, const Comparison& trees, NextChange next_change) {
   const bool with_hunks = call.flag("with_hunks", true);
   const bool with_patch = call.flag("with_patch", true);
   const auto diff = std::make_shared<FileDiff>(repo.objects(), trees.new_tree, hunk_options(call));
   const auto json = std::make_shared<JsonbWriter>();
   return call.rows_by_steps(
-      [=, changes = std::move(changes), next = size_t{0}, patch = std::string()](Rows& rows) mutable {
-        if (next == changes.size()) return false;
-        const FileChange& change = changes[next++];
+      [=, next_change = std::move(next_change), patch = std::string()](Rows& rows) mutable {
+        const FileChange* next = next_change();
+        if (next == nullptr) return false;
+        const FileChange& change = *next;
         diff->load(change);
         if (diff->is_ignored()) return true;
         patch.clear();
@@ -62,7 +63,12 @@ Result diff_rows(Call& call, Repository& repo, const Comparison& trees, std::vec
 BRANCHLY_FUNCTION(branchly_diff, call) {
   Repository& repo = call.open_repo(Access::read);
   const Comparison trees = compared_trees(call, repo);
-  return diff_rows(call, repo, trees, compared_files(call, repo, trees));
+  return diff_rows(call, repo, trees,
+                   [&call, changes = compared_files(call, repo, trees), is_first = true]() mutable {
+                     const FileChange* change = changes.next();
+                     if (std::exchange(is_first, false) && change == nullptr) call.warn_if_path_is_pattern();
+                     return change;
+                   });
 }
 
 BRANCHLY_FUNCTION(branchly_diff_file, call) {
@@ -70,14 +76,20 @@ BRANCHLY_FUNCTION(branchly_diff_file, call) {
   const Comparison trees = compared_trees(call, repo);
   const auto change =
       find_change(repo, trees, RepoPath::parse_file(call.name("path")), call.flag("renames", true));
-  return diff_rows(call, repo, trees, change ? std::vector{*change} : std::vector<FileChange>());
+  return diff_rows(call, repo, trees, [change, is_first = true]() mutable {
+    return std::exchange(is_first, false) && change ? &*change : nullptr;
+  });
 }
 
 BRANCHLY_FUNCTION(branchly_patch, call) {
   constexpr Limit kSize{"PostgreSQL's largest value", "patch size in bytes", MaxAllocSize - VARHDRSZ};
   Repository& repo = call.open_repo(Access::read);
   const Comparison trees = compared_trees(call, repo);
-  return Cell::raw(make_patch(repo, trees, compared_files(call, repo, trees), hunk_options(call), kSize));
+  ChangedFiles changes = compared_files(call, repo, trees);
+  const std::string patch = make_patch(repo, trees, std::move(changes), hunk_options(call), kSize);
+  if (patch.empty() && list_changes(repo, trees, call.pathspec(), false).next() == nullptr)
+    call.warn_if_path_is_pattern();
+  return Cell::raw(patch);
 }
 
 }  // namespace branchly::api

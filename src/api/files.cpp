@@ -92,12 +92,14 @@ BRANCHLY_FUNCTION(branchly_files, call) {
 
 BRANCHLY_FUNCTION(branchly_changed_files, call) {
   Repository& repo = call.open_repo(Access::read);
-  Rows& rows = call.rows();
   const auto tree = [&](const char* argument) {
     return call.has(argument) ? resolve_tree(repo, call.name(argument)) : ObjectId();
   };
-  for (const FileChange& change :
-       changed_files(repo.objects(), tree("old_oid"), tree("new_oid"), call.path("path"))) {
+  ChangedFiles changes(repo.objects(), tree("old_oid"), tree("new_oid"), call.path("path"));
+  return call.rows_by_steps([&repo, changes = std::move(changes)](Rows& rows) mutable {
+    const FileChange* next = changes.next();
+    if (next == nullptr) return false;
+    const FileChange& change = *next;
     const TreeItem& item = change.new_item;
     const SharedBytes content =
         is_blob(item.mode) ? repo.objects().read(item.id, ObjectType::blob) : SharedBytes();
@@ -109,8 +111,8 @@ BRANCHLY_FUNCTION(branchly_changed_files, call) {
                                           : "added"),
               item ? Cell::raw(mode_digits(item.mode)) : Cell(), Cell::id(item.id),
               content ? Cell::raw(content.view()) : Cell(), text ? Cell::raw(*text) : Cell()});
-  }
-  return {};
+    return true;
+  });
 }
 
 BRANCHLY_FUNCTION(branchly_archive, call) {

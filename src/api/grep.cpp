@@ -14,9 +14,9 @@ BRANCHLY_FUNCTION(branchly_grep, call) {
                         [pattern](Bytes line) { return pattern.matches(line); },
                         call.count("context").value_or(0)});
   return call.rows_by_steps([grep](Rows& rows) {
-    return grep->search_next([&](const GrepLine& found) {
-      rows.add({Cell::name(found.path), Cell::number(found.line), Cell::prose(found.content)});
-    });
+    const auto found = grep->next();
+    if (found) rows.add({Cell::name(found->path), Cell::number(found->line), Cell::prose(found->content)});
+    return found.has_value();
   });
 }
 

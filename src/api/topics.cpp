@@ -119,7 +119,8 @@ BRANCHLY_FUNCTION(branchly_topic_diff, call) {
   FileDiff diff(repo.objects(), trees.new_tree, HunkOptions());
   JsonbWriter json;
   const auto count = [&](uint32_t lines) { return diff.is_binary() ? Cell() : Cell::number(lines); };
-  for (const FileChange& change : list_changes(repo, trees, {}, true)) {
+  for (ChangedFiles changes = list_changes(repo, trees, {}, true); const FileChange* next = changes.next();) {
+    const FileChange& change = *next;
     diff.load(change);
     std::string patch;
     append_patch(patch, diff, PatchStyle::readable);

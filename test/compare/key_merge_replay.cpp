@@ -17,8 +17,8 @@ class Tally {
     const MergeResult by_lines = merge_by_engine(store, pair);
     const MergeResult by_key = merge_by_engine(store, pair, {.by_key = true});
     std::set<std::string> paths;
-    for (const FileChange& change : changed_files(store, by_lines.tree, by_key.tree))
-      paths.insert(change.path);
+    for (ChangedFiles changes(store, by_lines.tree, by_key.tree); const FileChange* change = changes.next();)
+      paths.insert(change->path);
     for (const Conflict& conflict : by_lines.conflicts) paths.insert(conflict.path);
     for (const std::string& path : paths) {
       const auto format = data_format_of(path);

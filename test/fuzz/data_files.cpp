@@ -92,7 +92,7 @@ bool ignored_commit(Bytes before, Bytes after) {
   differ.table().split(before, old_lines);
   differ.table().split(after, new_lines);
   const auto changes = differ.diff(old_lines.view(), new_lines.view());
-  std::vector<LineRun> runs{{{0, new_lines.view().size()}, 0}};
+  LineRuns runs{{{0, new_lines.view().size()}, 0}};
   take_unchanged(runs, changes);
   const auto taken = take_likely_lines(runs, changes, old_lines.view(), new_lines.view());
   for (const LineRun& run : taken)

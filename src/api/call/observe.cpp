@@ -53,8 +53,10 @@ void note_changed_files(Repository& repo) {
   operation.stop_clock();
   observe::Operation::run(nullptr, {}, [&] {
     try {
-      operation.report.files_changed =
-          changed_files(repo.objects(), repo.tree_of(effects.old_id), repo.tree_of(effects.new_id)).size();
+      ChangedFiles changes(repo.objects(), repo.tree_of(effects.old_id), repo.tree_of(effects.new_id));
+      uint64_t count = 0;
+      while (changes.next() != nullptr) ++count;
+      operation.report.files_changed = count;
     } catch (const Error&) {
       // Damage or a limit that the call itself did not meet must not fail it.
     }

@@ -69,17 +69,29 @@ class HunkWriter {
 }  // namespace
 
 pg::Cell hunks_cell(const FileDiff& diff, JsonbWriter& json) {
-  uint32_t count = 0;
-  for (const FileDiff::Section& section : diff.sections()) count += section.text.hunks().size();
-  json.clear();
-  json.begin_array(count);
+  // Besides its content, a line takes between these many bytes of keys, entries and numbers.
+  constexpr uint64_t kLeastForLine = 72;
+  constexpr uint64_t kMostForLine = 104;
+  constexpr uint64_t kMostForHunk = 256;
+  uint64_t hunks = 0;
+  uint64_t lines = 0;
+  uint64_t bytes = 0;
   for (const FileDiff::Section& section : diff.sections()) {
-    if (section.text.hunks().empty()) continue;
+    const TextDiff::Extent extent = section.text.extent();
+    hunks += extent.hunks;
+    lines += extent.lines;
+    bytes += extent.bytes;
+  }
+  if (lines * kLeastForLine > JsonbWriter::kLargest) return {};
+  json.clear(bytes + lines * kMostForLine + hunks * kMostForHunk);
+  json.begin_array(static_cast<uint32_t>(hunks));
+  for (const FileDiff::Section& section : diff.sections()) {
+    if (!section.text.has_hunks()) continue;
     HunkWriter writer(json, section);
-    for (const Hunk& hunk : section.text.hunks()) {
-      writer.write(hunk);
-      if (json.overflowed()) return {};
-    }
+    section.text.for_each_hunk([&](const Hunk& hunk) {
+      if (!json.overflowed()) writer.write(hunk);
+    });
+    if (json.overflowed()) return {};
   }
   json.end();
   return json.cell();

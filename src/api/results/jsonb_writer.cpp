@@ -8,6 +8,7 @@ namespace branchly::api {
 namespace {
 
 constexpr size_t kWord = sizeof(JEntry);
+static_assert(JsonbWriter::kLargest == JENTRY_OFFLENMASK);
 
 void store_word(char* to, uint32_t word) { std::memcpy(to, &word, kWord); }
 
@@ -31,7 +32,13 @@ JsonbWriter::Keys::Keys(std::initializer_list<Bytes> names)
   }
 }
 
-void JsonbWriter::clear() {
+void JsonbWriter::clear(size_t likely_size) {
+  // The margin takes the value that passes the limit.
+  likely_size = std::min(likely_size, kLargest + kLargest / 64);
+  if (likely_size > buffer_.capacity()) {
+    std::string().swap(buffer_);
+    buffer_.reserve(likely_size);
+  }
   size_ = 0;
   open_.clear();
   extend(VARHDRSZ);
@@ -39,7 +46,8 @@ void JsonbWriter::clear() {
 
 inline char* JsonbWriter::extend(size_t size) {
   if (size_ + size > buffer_.size()) [[unlikely]] {
-    buffer_.resize(std::max(size_ + size, buffer_.size() + buffer_.size() / 2 + 4096));
+    const size_t roomy = buffer_.size() + buffer_.size() / 2 + 4096;
+    buffer_.resize(std::max(size_ + size, std::min(roomy, buffer_.capacity())));
   }
   return &buffer_[std::exchange(size_, size_ + size)];
 }
@@ -108,7 +116,7 @@ void JsonbWriter::boolean(bool value) {
 
 void JsonbWriter::null() { finish_value(JENTRY_ISNULL, size_); }
 
-bool JsonbWriter::overflowed() const { return size_ > JENTRY_OFFLENMASK; }
+bool JsonbWriter::overflowed() const { return size_ > kLargest; }
 
 pg::Cell JsonbWriter::cell() {
   SET_VARSIZE(buffer_.data(), size_);

@@ -23,8 +23,11 @@ class JsonbWriter {
     std::string start_;
   };
 
-  // Starts a new document, which must be an array or an object.
-  void clear();
+  // The most bytes that a jsonb can hold.
+  static constexpr size_t kLargest = (size_t{1} << 28) - 1;
+
+  // Starts a new document, which must be an array or an object, and makes room for its likely size.
+  void clear(size_t likely_size = 0);
 
   void begin_array(uint32_t size);
   // The values follow in the order of the keys.

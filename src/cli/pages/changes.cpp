@@ -75,7 +75,8 @@ void add_changes(RepoPage& page, Bytes base, Bytes head, Bytes self) {
   if (is_alone) sides.emplace_back(show_name(path));
   const std::string longest = is_alone ? "8000000" : "100000";
   std::vector<Model> files = page.rows(
-      concat("path, old_path, status, additions::text, deletions::text, nullif(is_binary, false)::text AS "
+      concat(path_columns(), ", ", shortened_path("old_path"),
+             " AS old_path, status, additions::text, deletions::text, nullif(is_binary, false)::text AS "
              "is_binary, "
              "CASE WHEN old_mode <> new_mode THEN old_mode || ' to ' || new_mode END AS modes, left(patch, ",
              longest, ") AS patch, nullif(length(patch) > ", longest, ", false)::text AS is_cut"),
@@ -85,7 +86,8 @@ void add_changes(RepoPage& page, Bytes base, Bytes head, Bytes self) {
   if (!is_alone) paging.finish(files, page.model());
 
   for (Model& file : files) {
-    const std::string name = read_shown_name(file["path"]);
+    const bool has_name = file["is_path_cut"].empty();
+    const std::string name = has_name ? read_shown_name(file["path"]) : "";
     const std::string patch(file["patch"]);
     file.set("patch", "").set("link", page.link("tree", file["status"] == "deleted" ? base : head, name));
     const bool has_more = !patch.empty() && add_patch_lines(patch, is_alone ? paging.skipped() : 0,
@@ -93,12 +95,15 @@ void add_changes(RepoPage& page, Bytes base, Bytes head, Bytes self) {
     if (is_alone) {
       paging.add_links(has_more, page.model());
       file.flag("is_cut", !has_more && !file["is_cut"].empty());
+    } else if (!has_name) {
+      file.flag("is_cut", has_more || !file["is_cut"].empty());
     } else if (has_more || !file["is_cut"].empty()) {
       file.flag("is_cut", false)
           .set("whole_link",
                concat(self, self.find('?') == Bytes::npos ? "?" : "&", "path=", percent_encoded(name, "/")));
     }
-    if (file["status"] == "modified" && file["is_binary"].empty() && (is_alone || is_named_as_data(name)))
+    if (has_name && file["status"] == "modified" && file["is_binary"].empty() &&
+        (is_alone || is_named_as_data(name)))
       add_keys(page, base, head, file);
   }
   page.model().flag("has_no_changes", files.empty()).lists["files"] = std::move(files);

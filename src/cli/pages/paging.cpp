@@ -6,6 +6,12 @@
 #include "base/text.hpp"
 
 namespace branchly::cli::pages {
+namespace {
+
+// In characters.
+constexpr Bytes kLongestShownPath = "16000";
+
+}  // namespace
 
 std::string link_to(Bytes path, const LinkArguments& arguments) {
   std::string link(path);
@@ -49,6 +55,16 @@ std::string minute_of(Bytes column) {
 }
 
 std::string subject_of(Bytes column) { return concat("split_part(left(", column, ", 200), chr(10), 1)"); }
+
+std::string shortened_path(Bytes column) {
+  return concat("CASE WHEN length(", column, ") > ", kLongestShownPath, " THEN left(", column, ", ",
+                kLongestShownPath, ") || '...' ELSE ", column, " END");
+}
+
+std::string path_columns() {
+  return concat(shortened_path("path"), " AS path, nullif(length(path) > ", kLongestShownPath,
+                ", false)::text AS is_path_cut");
+}
 
 std::string readable_size(Bytes digits) {
   const auto bytes = parse_decimal(digits);

@@ -33,6 +33,11 @@ class Paging {
 std::string minute_of(Bytes column);
 // SQL for the first line of a message, cut to a length that fits a row.
 std::string subject_of(Bytes column);
+// SQL for the columns `path` and `is_path_cut`. A path that is too long for an address is cut, and must not
+// be linked to.
+std::string path_columns();
+// SQL for a path, cut in the same way.
+std::string shortened_path(Bytes column);
 // Such as "12 bytes" or "1.5 MiB". Empty for no number.
 std::string readable_size(Bytes digits);
 

@@ -13,13 +13,14 @@ void add_matches(RepoPage& page, Bytes query, bool is_pattern) {
   const serve::Place place = page.find_revision(page.argument("rev").empty() ? "HEAD" : page.argument("rev"));
   const Paging paging(page.head(), 100);
   std::vector<Model> matches =
-      page.rows("path, line::text AS number, left(content, 400) AS text",
+      page.rows(path_columns() + ", line::text AS number, left(content, 400) AS text",
                 "branchly_grep($1, $2, $3, ignore_case => true, fixed_strings => $4)" + paging.clause(),
                 {query, place.commit, is_pattern ? "false" : "true"});
   paging.finish(matches, page.model());
   std::vector<Model>& files = page.model().lists["files"];
   for (Model& match : matches) {
-    const std::string link = page.link("tree", place.revision, read_shown_name(match["path"]));
+    const std::string link =
+        page.link("tree", place.revision, match["is_path_cut"].empty() ? read_shown_name(match["path"]) : "");
     if (files.empty() || files.back()["path"] != match["path"])
       files.emplace_back().set("path", match["path"]).set("link", link);
     const uint64_t its_page = (parse_decimal(match["number"]).value_or(1) - 1) / kLinesInPage + 1;

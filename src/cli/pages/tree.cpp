@@ -18,17 +18,19 @@ std::optional<Model> entry_at(RepoPage& page, const serve::Place& place) {
 void list_directory(RepoPage& page, const serve::Place& place) {
   const Paging paging(page.head(), 200);
   std::vector<Model> entries =
-      page.rows(concat("path, type, oid, ", subject_of("message"), " AS subject, ", minute_of("committed_at"),
-                       " AS date"),
+      page.rows(concat(path_columns(), ", type, oid, ", subject_of("message"), " AS subject, ",
+                       minute_of("committed_at"), " AS date"),
                 "branchly_last_commits($1, $2, $3) WITH ORDINALITY ORDER BY type = 'blob', ordinality" +
                     paging.clause(),
                 {show_name(place.path), place.commit});
   paging.finish(entries, page.model());
   for (Model& entry : entries) {
-    const std::string path = read_shown_name(entry["path"]);
+    const bool is_whole = entry["is_path_cut"].empty();
+    const std::string path = is_whole ? read_shown_name(entry["path"]) : std::string(entry["path"]);
     page.link_commit(entry);
     entry.set("name", path.substr(path.rfind('/') + 1)).flag("is_directory", entry["type"] == "tree");
-    page.model().add("entries", entry.set("link", page.link("tree", place.revision, path)));
+    page.model().add("entries",
+                     entry.set("link", page.link("tree", place.revision, is_whole ? path : place.path)));
   }
   page.model().set("archive_link", page.link("archive", place.revision));
 }

@@ -2,10 +2,9 @@
 
 #include <libdeflate.h>
 
+#include "git/archive/contents.hpp"
 #include "git/archive/writers.hpp"
-#include "git/attributes/attributes.hpp"
 #include "git/pack/compression.hpp"
-#include "git/store/tree_walk.hpp"
 
 namespace branchly {
 namespace {
@@ -14,18 +13,12 @@ namespace {
 class Archiver {
  public:
   Archiver(ObjectStore& store, const ArchiveRequest& request, const Limit& largest, std::string& out)
-      : store_(store),
-        request_(request),
-        largest_(largest),
-        prefix_(request.prefix.is_root() ? "" : concat(request.prefix.bytes(), "/")),
-        attributes_(store, request.tree),
-        walk_(store, ObjectId(), request.tree) {
+      : store_(store), request_(request), largest_(largest), contents_(std::in_place, store, request) {
     if (request.format == ArchiveFormat::zip) {
       writer_ = std::make_unique<ZipWriter>(out, request.time, request.commit.hex());
     } else {
       writer_ = std::make_unique<TarWriter>(out, request.time, request.commit.hex());
     }
-    if (!prefix_.empty()) add({prefix_, FileMode::directory, ""});
   }
 
   ArchiveWriter& writer() { return *writer_; }
@@ -33,47 +26,48 @@ class Archiver {
   // False once it has written the end.
   bool step() {
     check_interrupts();
-    const bool has_path = walk_.next();
-    has_path ? visit(walk_.path(), walk_.new_item()) : writer_->finish();
-    return has_path;
+    auto member = contents_->next();
+    if (member && is_listing_) {
+      writer_->list(member->path, member->item.mode);
+    } else if (member) {
+      const TreeItem& item = member->item;
+      const SharedBytes content = is_blob(item.mode) ? store_.read(item.id, ObjectType::blob) : SharedBytes();
+      writer_->add({std::move(member->path), item.mode, content.view()});
+      largest_.check(writer_->size());
+    } else if (request_.format == ArchiveFormat::zip && !is_listing_) {
+      // A zip file ends with a list of its members. Walking the tree again saves holding all their paths.
+      is_listing_ = true;
+      contents_.emplace(store_, request_);
+    } else {
+      writer_->finish();
+      return false;
+    }
+    return true;
   }
 
  private:
-  void add(const ArchiveEntry& entry) {
-    writer_->add(entry);
-    largest_.check(writer_->size());
-  }
-
-  void visit(Bytes path, const TreeItem& item) {
-    const Bytes wanted = request_.path.bytes();
-    const bool leads_there =
-        wanted.size() > path.size() && wanted.starts_with(path) && wanted[path.size()] == '/';
-    if (!leads_there && !request_.path.covers(path)) return;
-    while (!unwritten_.empty() && !path.starts_with(unwritten_.back())) unwritten_.pop_back();
-    const bool is_ignored = attributes_.of(path, !is_blob(item.mode)).export_ignore.is_set();
-    if (item.is_directory()) {
-      if (is_ignored) return;
-      unwritten_.push_back(concat(path, "/"));
-      return walk_.enter();
-    }
-    for (const std::string& directory : std::exchange(unwritten_, {}))
-      add({concat(prefix_, directory), FileMode::directory, ""});
-    if (is_ignored) return;
-    const SharedBytes content = is_blob(item.mode) ? store_.read(item.id, ObjectType::blob) : SharedBytes();
-    // A submodule is an empty directory.
-    add({concat(prefix_, path, content ? "" : "/"), item.mode, content.view()});
-  }
-
   ObjectStore& store_;
   const ArchiveRequest request_;
   const Limit largest_;
-  const std::string prefix_;
-  Attributes attributes_;
-  TreeWalk walk_;
+  std::optional<ArchiveContents> contents_;
   std::unique_ptr<ArchiveWriter> writer_;
-  // A directory is written once the walk meets a file under it.
-  std::vector<std::string> unwritten_;
+  bool is_listing_ = false;
 };
+
+// Returns a size that the archive will not pass. Throws `limit` if even its least size is past `largest`.
+uint64_t most_archive_size(ObjectStore& store, const ArchiveRequest& request, const Limit& largest) {
+  constexpr uint64_t kMostForEnds = 16 << 10;
+  const bool is_zip = request.format == ArchiveFormat::zip;
+  uint64_t least = 0;
+  uint64_t most = kMostForEnds;
+  for (ArchiveContents contents(store, request); const auto member = contents.next();) {
+    const uint64_t size = is_blob(member->item.mode) ? store.size_of(member->item.id) : 0;
+    const uint64_t path = member->path.size();
+    largest.check(least += is_zip ? 2 * path : path + size);
+    most += size + (is_zip ? 2 * path + 128 : path + 2048);
+  }
+  return most;
+}
 
 class ArchiveChunks final : public ChunkStream {
  public:
@@ -119,10 +113,16 @@ std::string gzip(Bytes content) {
 
 std::string make_archive(ObjectStore& store, const ArchiveRequest& request, const Limit& largest) {
   std::string out;
+  std::optional<uint64_t> most;
   for (Archiver archiver(store, request, largest, out); archiver.step();) {
-    // Past this, to double it by copying would take more memory than the limit. Room that is not used takes
-    // none.
-    if (out.size() > largest.maximum / 8) out.reserve(largest.maximum);
+    // A large archive gets its room at once, since doubling would hold it three times over. A zip file may be
+    // far smaller than its files, so it first grows to half of the limit.
+    constexpr size_t kLarge = 32 * kMegabyte;
+    if (out.size() < kLarge) continue;
+    if (!most) most = most_archive_size(store, request, largest);
+    const bool waits = request.format == ArchiveFormat::zip && out.size() < largest.maximum / 2;
+    const uint64_t room = std::min(*most, largest.maximum / (waits ? 2 : 1));
+    if (room > out.capacity()) out.reserve(room);
   }
   if (request.format == ArchiveFormat::tar_gz) return gzip(out);
   return out;

@@ -1,9 +1,8 @@
 // The two container formats, and gzip.
 #pragma once
 
-#include <deque>
-
 #include "base/chunk_stream.hpp"
+#include "base/spill.hpp"
 #include "git/object/tree.hpp"
 
 namespace branchly {
@@ -21,8 +20,11 @@ class ArchiveWriter {
   virtual ~ArchiveWriter() = default;
 
   virtual void add(const ArchiveEntry& entry) = 0;
+  // For a format that ends with a list of its members: after the last add, call this for each in the same
+  // order.
+  virtual void list(Bytes /*path*/, FileMode /*mode*/) {}
   virtual void finish() = 0;
-  // Of the archive so far, with what finish will add.
+  // Of the members that have been added, with their entries in such a list.
   virtual uint64_t size() const { return offset(); }
   // Once it has been passed on.
   void clear_output() {
@@ -57,15 +59,28 @@ class ZipWriter final : public ArchiveWriter {
  public:
   ZipWriter(std::string& out, uint64_t time, Bytes comment);
   void add(const ArchiveEntry& entry) override;
+  void list(Bytes path, FileMode mode) override;
   void finish() override;
-  uint64_t size() const override { return offset() + directory_.size(); }
+  uint64_t size() const override { return members_size_ + list_size_; }
 
  private:
+  // What the list repeats of a member, besides its path.
+  struct Member {
+    uint64_t offset;
+    uint32_t checksum;
+    uint32_t stored_size;
+    uint32_t size;
+  };
+
+  std::string description(Bytes path, const Member& member) const;
+
   uint64_t time_;
+  std::string exact_time_;
   std::string comment_;
-  // It grows without being copied.
-  std::deque<char> directory_;
-  uint64_t entries_ = 0;
+  SpillVector<Member> members_;
+  size_t listed_ = 0;
+  uint64_t members_size_ = 0;
+  uint64_t list_size_ = 0;
 };
 
 std::unique_ptr<ChunkStream> gzipped(std::unique_ptr<ChunkStream> plain);

@@ -41,7 +41,26 @@ uint32_t unix_mode(FileMode mode) {
 }  // namespace
 
 ZipWriter::ZipWriter(std::string& out, uint64_t time, Bytes comment)
-    : ArchiveWriter(out), time_(time), comment_(comment) {}
+    : ArchiveWriter(out), time_(time), exact_time_("UT"), comment_(comment) {
+  append_fields(exact_time_, {{2, 5}, {1, 1}, {4, std::min<uint64_t>(time_, UINT32_MAX)}});
+}
+
+// The fields that a member's header and its entry in the list have in common.
+std::string ZipWriter::description(Bytes path, const Member& member) const {
+  constexpr uint64_t kNameIsUtf8 = 1 << 11;
+  const bool is_deflated = member.stored_size < member.size;
+  std::string fields;
+  append_fields(fields, {{2, 20},
+                         {2, is_valid_text(path) ? kNameIsUtf8 : 0},
+                         {2, is_deflated ? 8U : 0U},
+                         {4, dos_time(time_)},
+                         {4, member.checksum},
+                         {4, member.stored_size},
+                         {4, member.size},
+                         {2, path.size()},
+                         {2, exact_time_.size()}});
+  return fields;
+}
 
 void ZipWriter::add(const ArchiveEntry& entry) {
   if (entry.path.size() > kMostInShortField)
@@ -51,48 +70,37 @@ void ZipWriter::add(const ArchiveEntry& entry) {
   const bool deflated = !stream.empty() && raw_deflate(stream).size() < entry.content.size();
   const Bytes data = deflated ? raw_deflate(stream) : entry.content;
 
-  std::string exact_time = "UT";
-  append_fields(exact_time, {{2, 5}, {1, 1}, {4, std::min<uint64_t>(time_, UINT32_MAX)}});
-  constexpr uint64_t kNameIsUtf8 = 1 << 11;
-  std::string description;
-  append_fields(description, {{2, 20},
-                              {2, is_valid_text(entry.path) ? kNameIsUtf8 : 0},
-                              {2, deflated ? 8U : 0U},
-                              {4, dos_time(time_)},
-                              {4, libdeflate_crc32(0, entry.content.data(), entry.content.size())},
-                              {4, data.size()},
-                              {4, entry.content.size()},
-                              {2, entry.path.size()},
-                              {2, exact_time.size()}});
+  members_.push_back({offset(), libdeflate_crc32(0, entry.content.data(), entry.content.size()),
+                      static_cast<uint32_t>(data.size()), static_cast<uint32_t>(entry.content.size())});
+  out()
+      .append(concat("PK\3\4", description(entry.path, members_.back()), entry.path, exact_time_))
+      .append(data);
+  constexpr size_t kListEntry = 46;
+  members_size_ = offset();
+  list_size_ += kListEntry + entry.path.size() + exact_time_.size();
+}
 
+void ZipWriter::list(Bytes path, FileMode mode) {
   constexpr Bytes kMadeOnUnix = "\x14\x03";
-  std::string record = concat("PK\1\2", kMadeOnUnix, description);
-  append_fields(record, {{6, 0}, {4, uint64_t{unix_mode(entry.mode)} << 16}, {4, offset()}});
-  record += entry.path + exact_time;
-  directory_.insert(directory_.end(), record.begin(), record.end());
-  out().append(concat("PK\3\4", description, entry.path, exact_time)).append(data);
-  ++entries_;
+  const Member& member = members_.at(listed_++);
+  out() += concat("PK\1\2", kMadeOnUnix, description(path, member));
+  append_fields(out(), {{6, 0}, {4, uint64_t{unix_mode(mode)} << 16}, {4, member.offset}});
+  out().append(path).append(exact_time_);
 }
 
 void ZipWriter::finish() {
-  const uint64_t start = offset();
-  out().reserve(out().size() + directory_.size() + 1024);
-  std::copy(directory_.begin(), directory_.end(), std::back_inserter(out()));
-  if (entries_ >= kMostInShortField) {
+  const uint64_t start = members_size_;
+  const uint64_t entries = members_.size();
+  if (entries >= kMostInShortField) {
     const uint64_t record = offset();
-    append_fields(out().append("PK\6\6"), {{8, 44},
-                                           {2, 45},
-                                           {2, 45},
-                                           {8, 0},
-                                           {8, entries_},
-                                           {8, entries_},
-                                           {8, directory_.size()},
-                                           {8, start}});
+    append_fields(
+        out().append("PK\6\6"),
+        {{8, 44}, {2, 45}, {2, 45}, {8, 0}, {8, entries}, {8, entries}, {8, list_size_}, {8, start}});
     append_fields(out().append("PK\6\7"), {{4, 0}, {8, record}, {4, 1}});
   }
-  const uint64_t count = std::min(entries_, kMostInShortField);
+  const uint64_t count = std::min(entries, kMostInShortField);
   append_fields(out().append("PK\5\6"),
-                {{4, 0}, {2, count}, {2, count}, {4, directory_.size()}, {4, start}, {2, comment_.size()}});
+                {{4, 0}, {2, count}, {2, count}, {4, list_size_}, {4, start}, {2, comment_.size()}});
   out() += comment_;
 }
 

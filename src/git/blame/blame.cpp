@@ -25,7 +25,7 @@ struct Place {
 // The lines that have been traced back to a place, and may be older still.
 struct Traced {
   FileVersion version;
-  std::vector<LineRun> runs;
+  LineRuns runs;
 };
 
 // What one parent had of the file: no item if nothing.
@@ -106,7 +106,7 @@ class LineTracer {
 
   void find_old_name(const Place& at, const TreeItem& item, Predecessor& parent) {
     const std::optional<FileChange> rename = find_rename_to(
-        graph_.store(), graph_.tree(parent.commit), graph_.tree(at.commit), {names_[at.name].path(), item});
+        graph_.store(), graph_.tree(parent.commit), graph_.tree(at.commit), names_[at.name].path(), item);
     if (!rename) return;
     parent.name = number_of(rename->old_path);
     parent.item = rename->old_item;
@@ -116,14 +116,14 @@ class LineTracer {
     const auto [entry, added] = waiting_.try_emplace(place(parent.commit, parent.name));
     Traced& older = entry->second;
     if (added) older.version = FileVersion(parent.item);
-    const std::vector<LineChange> changes = differ_.diff(older.version, traced.version);
+    const LineChanges changes = differ_.diff(older.version, traced.version);
     add_runs(older, changed_lines ? take_likely_lines(traced.runs, changes, older.version.lines(),
                                                       traced.version.lines())
                                   : take_unchanged(traced.runs, changes));
     if (older.runs.empty()) waiting_.erase(entry);
   }
 
-  static void add_runs(Traced& to, std::vector<LineRun> runs) {
+  static void add_runs(Traced& to, LineRuns runs) {
     if (to.runs.size() < runs.size()) to.runs.swap(runs);
     to.runs.insert(to.runs.end(), runs.begin(), runs.end());
   }

@@ -12,7 +12,7 @@ namespace branchly {
 struct BlameOrigin {
   CommitRef commit;
   std::string path;
-  std::vector<LineRun> runs;
+  LineRuns runs;
 };
 
 struct BlameOptions {

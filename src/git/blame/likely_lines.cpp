@@ -55,13 +55,43 @@ class BytePairs {
   std::vector<uint16_t> pairs_;
 };
 
+// The pairs of each line of a text, made only for the lines that are asked about.
+class PairsByLine {
+ public:
+  explicit PairsByLine(LineView lines) : lines_(lines), places_(lines.size()) {}
+
+  int64_t size() const { return lines_.size(); }
+  BytePairs& operator[](int64_t line) {
+    if (places_[line] == 0) {
+      made_.emplace_back(lines_[static_cast<uint32_t>(line)]);
+      places_[line] = static_cast<uint32_t>(made_.size());
+    }
+    return made_[places_[line] - 1];
+  }
+  // Whether the line has at least `count` pairs left. It makes none for a line that is too short.
+  bool has_at_least(int64_t line, int64_t count) {
+    return (places_[line] != 0 ||
+            static_cast<int64_t>(lines_[static_cast<uint32_t>(line)].size()) + 1 >= count) &&
+           (*this)[line].size() >= count;
+  }
+
+ private:
+  LineView lines_;
+  // By line: one more than the place of its pairs among those made, or 0.
+  LineVector<uint32_t> places_;
+  std::deque<BytePairs> made_;
+};
+
 // Pairs the lines of one change, keeping their order. The surest pair is fixed first, and parts the rest into
 // what lies above and below it. An old line may have been wrapped into several, so it stays on both sides,
 // less what the pair used.
 class ChangePairing {
  public:
-  ChangePairing(const LineChange& change, std::vector<BytePairs>& old_lines, std::span<const BytePairs> added)
-      : removed_(change.removed), old_(old_lines), added_(added), guesses_(added.size()) {
+  ChangePairing(const LineChange& change, PairsByLine& old_lines, LineView added)
+      : removed_(change.removed),
+        old_(old_lines),
+        added_(added),
+        guesses_(removed_.size() == 0 ? 0 : added.size()) {
     if (removed_.size() == 0) return;
     std::vector<Part> parts{{removed_.begin, removed_.end, 0, static_cast<int64_t>(added.size())}};
     while (!parts.empty()) {
@@ -75,7 +105,7 @@ class ChangePairing {
     }
   }
 
-  int64_t partner_of(size_t line) const { return guesses_[line].best.line; }
+  int64_t partner_of(size_t line) const { return guesses_.empty() ? kNoLine : guesses_[line].best.line; }
 
  private:
   struct Part {
@@ -101,10 +131,11 @@ class ChangePairing {
 
   Guess guess(const Part& part, int64_t line) const {
     const int64_t opposite = removed_.begin + (2 * line + 1) * removed_.size() / (2 * added_count());
+    const BytePairs added(added_[static_cast<uint32_t>(line)]);
     Guess made{{part.old_begin}, {part.old_begin}, true};
     const int64_t end = std::min(part.old_end, opposite + reach() + 1);
-    for (int64_t old = std::max(part.old_begin, opposite - reach()); old < end; ++old) {
-      Candidate here{old, added_[line].shared_with(old_[old]) * (kWeightNearby - std::abs(old - opposite))};
+    for (int64_t old = std::max(part.old_begin, opposite - reach()); old < end && added.size() > 0; ++old) {
+      Candidate here{old, added.shared_with(old_[old]) * (kWeightNearby - std::abs(old - opposite))};
       if (here.score > made.best.score) {
         made.second = std::exchange(made.best, here);
       } else if (here.score > made.second.score) {
@@ -131,7 +162,7 @@ class ChangePairing {
   // Nearby guesses that would cross the pair, or that counted on its old line, must be made again.
   int64_t fix(const Part& part, int64_t line) {
     const int64_t partner = partner_of(line);
-    old_[partner].use_up(added_[line]);
+    old_[partner].use_up(BytePairs(added_[static_cast<uint32_t>(line)]));
     const int64_t near = ((2 * reach() + 1) * added_count() - 1) / removed_.size();
     const int64_t end = std::min(part.end, line + near + 1);
     for (int64_t other = std::max(part.begin, line - near); other < end; ++other) {
@@ -144,17 +175,17 @@ class ChangePairing {
   }
 
   LineRange removed_;
-  std::vector<BytePairs>& old_;
-  std::span<const BytePairs> added_;
-  std::vector<Guess> guesses_;
+  PairsByLine& old_;
+  LineView added_;
+  LineVector<Guess> guesses_;
 };
 
 // Of equally good ones the nearest, and of those the later.
-int64_t likest_anywhere(const std::vector<BytePairs>& old_lines, const BytePairs& line, int64_t position) {
+int64_t likest_anywhere(PairsByLine& old_lines, const BytePairs& line, int64_t position) {
   int64_t best = kNoLine;
   int64_t most = kLeastSharedFarAway;
-  for (int64_t old = 0; old < static_cast<int64_t>(old_lines.size()) && line.size() >= most; ++old) {
-    const int64_t shared = old_lines[old].size() < most ? 0 : line.shared_with(old_lines[old]);
+  for (int64_t old = 0; old < old_lines.size() && line.size() >= most; ++old) {
+    const int64_t shared = old_lines.has_at_least(old, most) ? line.shared_with(old_lines[old]) : 0;
     const bool is_nearer = best == kNoLine || std::abs(old - position) <= std::abs(best - position);
     if (shared < most || (shared == most && !is_nearer)) continue;
     most = shared;
@@ -163,17 +194,7 @@ int64_t likest_anywhere(const std::vector<BytePairs>& old_lines, const BytePairs
   return best;
 }
 
-std::vector<BytePairs> pairs_of(LineView lines) {
-  std::vector<BytePairs> pairs;
-  pairs.reserve(lines.size());
-  for (uint32_t line = 0; line < lines.size(); ++line) {
-    check_interrupts();
-    pairs.emplace_back(lines[line]);
-  }
-  return pairs;
-}
-
-void append_line_to(std::vector<LineRun>& runs, uint32_t in_version, uint32_t line) {
+void append_line_to(LineRuns& runs, uint32_t in_version, uint32_t line) {
   if (!runs.empty() && runs.back().in_version.end == in_version &&
       runs.back().first_line + runs.back().in_version.size() == line) {
     ++runs.back().in_version.end;
@@ -184,26 +205,27 @@ void append_line_to(std::vector<LineRun>& runs, uint32_t in_version, uint32_t li
 
 }  // namespace
 
-std::vector<LineRun> take_likely_lines(std::vector<LineRun>& runs, std::span<const LineChange> changes,
-                                       LineView old_lines, LineView new_lines) {
+LineRuns take_likely_lines(LineRuns& runs, std::span<const LineChange> changes, LineView old_lines,
+                           LineView new_lines) {
   std::vector<bool> is_wanted(new_lines.size());
   for (const LineRun& run : runs)
     std::fill_n(is_wanted.begin() + run.in_version.begin, run.in_version.size(), true);
 
   // Changes that hold no wanted line are paired too: they use up old lines.
-  std::vector<BytePairs> old_pairs = pairs_of(old_lines);
-  std::vector<int64_t> partners(new_lines.size(), kNoLine);
+  PairsByLine old_pairs(old_lines);
+  LineVector<int32_t> partners(new_lines.size(), kNoLine);
   for (const LineChange& change : changes) {
-    const std::vector<BytePairs> added = pairs_of(new_lines.slice(change.added.begin, change.added.end));
+    const LineView added = new_lines.slice(change.added.begin, change.added.end);
     const ChangePairing pairing(change, old_pairs, added);
     for (uint32_t at = 0, line = change.added.begin; at < added.size(); ++at, ++line) {
-      partners[line] = pairing.partner_of(at);
+      check_interrupts();
+      partners[line] = static_cast<int32_t>(pairing.partner_of(at));
       if (partners[line] == kNoLine && is_wanted[line])
-        partners[line] = likest_anywhere(old_pairs, added[at], line);
+        partners[line] = static_cast<int32_t>(likest_anywhere(old_pairs, BytePairs(added[at]), line));
     }
   }
 
-  std::vector<LineRun> taken;
+  LineRuns taken;
   for (const LineRun& run : std::exchange(runs, {})) {
     check_interrupts();
     for (uint32_t at = run.in_version.begin, line = run.first_line; at < run.in_version.end; ++at, ++line) {

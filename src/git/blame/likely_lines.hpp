@@ -6,7 +6,7 @@
 namespace branchly {
 
 // Like take_unchanged, for runs that lie within `changes`. A line that is like no old one stays.
-std::vector<LineRun> take_likely_lines(std::vector<LineRun>& runs, std::span<const LineChange> changes,
-                                       LineView old_lines, LineView new_lines);
+LineRuns take_likely_lines(LineRuns& runs, std::span<const LineChange> changes, LineView old_lines,
+                           LineView new_lines);
 
 }  // namespace branchly

@@ -4,9 +4,9 @@
 
 namespace branchly {
 
-std::vector<LineRun> take_unchanged(std::vector<LineRun>& runs, std::span<const LineChange> changes) {
-  std::vector<LineRun> unchanged;
-  std::vector<LineRun> changed;
+LineRuns take_unchanged(LineRuns& runs, std::span<const LineChange> changes) {
+  LineRuns unchanged;
+  LineRuns changed;
   unchanged.reserve(runs.size() + changes.size());
   for (const LineRun& run : runs) {
     check_interrupts();

@@ -12,8 +12,10 @@ struct LineRun {
   uint32_t first_line;
 };
 
+using LineRuns = LineVector<LineRun>;
+
 // Splits `runs`, which lie in the new side of `changes`. What the old side has too is returned, in that
 // side's numbers; the rest stays. Runs may be in any order, and may overlap.
-std::vector<LineRun> take_unchanged(std::vector<LineRun>& runs, std::span<const LineChange> changes);
+LineRuns take_unchanged(LineRuns& runs, std::span<const LineChange> changes);
 
 }  // namespace branchly

@@ -26,7 +26,7 @@ void VersionDiffer::split(FileVersion& version, const Lines* similar) {
   const Bytes text =
       texts_.emplace_back(as_compared(store_.read(version.item_.id, ObjectType::blob), rules_)).view();
   text_bytes_ += text.size();
-  version.lines_ = std::make_unique<Lines>();
+  split_.push_back(version.lines_ = std::make_shared<Lines>());
   version.filling_ = filling_;
   if (similar != nullptr) {
     differ_.table().split(text, *version.lines_, *similar);
@@ -35,9 +35,12 @@ void VersionDiffer::split(FileVersion& version, const Lines* similar) {
   }
 }
 
-std::vector<LineChange> VersionDiffer::diff(FileVersion& older, FileVersion& newer) {
+LineChanges VersionDiffer::diff(FileVersion& older, FileVersion& newer) {
   if (text_bytes_ > kMostTextBytes) {
     differ_.table().clear();
+    for (const auto& split : std::exchange(split_, {})) {
+      if (const auto lines = split.lock()) *lines = Lines();
+    }
     texts_.clear();
     text_bytes_ = 0;
     ++filling_;

@@ -19,7 +19,7 @@ class FileVersion {
   friend class VersionDiffer;
 
   TreeItem item_;
-  std::unique_ptr<Lines> lines_;
+  std::shared_ptr<Lines> lines_;
   // The filling of the differ's table that the lines belong to.
   uint64_t filling_ = 0;
 };
@@ -30,7 +30,7 @@ class VersionDiffer {
       : store_(store), rules_(rules), differ_(rules.ignored) {}
 
   // The changes that `git diff -U0` shows, whether or not the content is binary.
-  std::vector<LineChange> diff(FileVersion& older, FileVersion& newer);
+  LineChanges diff(FileVersion& older, FileVersion& newer);
 
  private:
   void split(FileVersion& version, const Lines* similar);
@@ -40,6 +40,8 @@ class VersionDiffer {
   LineDiffer differ_;
   // The table borrows these. When they grow too large, it starts again.
   std::vector<SharedBytes> texts_;
+  // The versions' lines of this filling, which are emptied with the table.
+  std::vector<std::weak_ptr<Lines>> split_;
   uint64_t text_bytes_ = 0;
   uint64_t filling_ = 1;
 };

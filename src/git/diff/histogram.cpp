@@ -16,7 +16,7 @@ void HistogramDiff::index(MarkedLines a, MarkedLines b) {
   }
   for (int32_t line = a.size - 1; line >= 0; --line) {
     Occurrences& occurrences = in_a_[a.ids[line]];
-    next_[line] = occurrences.first;
+    if (occurrences.count < kTooFrequent) next_[line].line = occurrences.first;
     occurrences = {occurrences.count + 1, line};
   }
 }
@@ -48,7 +48,7 @@ HistogramDiff::Run HistogramDiff::best_run(MarkedLines a, MarkedLines b) const {
       const Run run = run_through(a, b, a_line, b_line);
       if (run.length > best.length || run.rarity < best.rarity) best = run;
       resume = std::max(resume, run.b + run.length);
-      while (a_line < run.a + run.length) a_line = next_[a_line];
+      while (a_line < run.a + run.length) a_line = next_[a_line].line;
     }
   }
   return best;
@@ -56,6 +56,7 @@ HistogramDiff::Run HistogramDiff::best_run(MarkedLines a, MarkedLines b) const {
 
 void HistogramDiff::mark(MarkedLines a, MarkedLines b, size_t id_count, MyersDiff& fallback) {
   if (in_a_.size() < id_count) in_a_.resize(id_count);
+  next_.clear();
   next_.resize(a.size);
   std::vector<std::pair<MarkedLines, MarkedLines>> parts{{a, b}};
   while (!parts.empty()) {

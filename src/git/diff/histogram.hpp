@@ -16,6 +16,12 @@ class HistogramDiff {
     int32_t count = 0;
     int32_t first = 0;
   };
+  // It starts without a value, so that the memory of elements which are never set is never touched.
+  struct NextLine {
+    NextLine() {}  // NOLINT(modernize-use-equals-default,cppcoreguidelines-pro-type-member-init)
+
+    int32_t line;
+  };
   struct Run {
     int32_t a = 0;
     int32_t b = 0;
@@ -29,9 +35,9 @@ class HistogramDiff {
   Run best_run(MarkedLines a, MarkedLines b) const;
 
   // By id; valid for the lines of the parts last indexed.
-  std::vector<Occurrences> in_a_;
-  // By line of `a`: the next equal line, or the size of `a`.
-  std::vector<int32_t> next_;
+  LineVector<Occurrences> in_a_;
+  // By line of `a`: the next equal line, or the size of `a`. It is set only for lines that may be anchors.
+  LineVector<NextLine> next_;
 };
 
 }  // namespace branchly

@@ -30,6 +30,8 @@ struct LineChange {
   bool operator==(const LineChange&) const = default;
 };
 
+using LineChanges = LineVector<LineChange>;
+
 // Keep one for many diffs: it reuses its memory.
 //
 //   differ.table().split(old_text, old_lines);
@@ -41,17 +43,18 @@ class LineDiffer {
 
   LineTable& table() { return table_; }
 
-  // Both sides come from table(). The changes are in order, with an unchanged line between any two.
-  std::vector<LineChange> diff(LineView old_lines, LineView new_lines, const DiffOptions& options = {});
+  // The sides come from two different Lines of table(). The changes are in order, with an unchanged line
+  // between any two.
+  LineChanges diff(LineView old_lines, LineView new_lines, const DiffOptions& options = {});
 
  private:
   LineTable table_;
   MyersDiff myers_;
   HistogramDiff histogram_;
-  std::vector<uint8_t> flags_;
+  LineVector<uint8_t> flags_;
 };
 
 // For a single diff.
-std::vector<LineChange> diff_texts(Bytes old_text, Bytes new_text, const DiffOptions& options = {});
+LineChanges diff_texts(Bytes old_text, Bytes new_text, const DiffOptions& options = {});
 
 }  // namespace branchly

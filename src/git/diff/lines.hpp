@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "git/diff/line_vector.hpp"
 #include "git/diff/text_rules.hpp"
 
 namespace branchly {
@@ -24,40 +25,53 @@ inline bool is_binary(Bytes content, std::optional<bool> is_text) {
   return is_text ? !*is_text : is_binary(content);
 }
 
-// A borrowed run of lines.
-class LineView {
- public:
-  LineView(const char* text, const uint32_t* starts, std::span<const LineId> ids)
-      : text_(text), starts_(starts), ids_(ids) {}
-
-  uint32_t size() const { return static_cast<uint32_t>(ids_.size()); }
-  std::span<const LineId> ids() const { return ids_; }
-  // With its line end, which only a text's last line can lack.
-  Bytes operator[](uint32_t line) const { return slice(line, line + 1).bytes(); }
-  Bytes bytes() const { return {text_ + starts_[0], starts_[size()] - starts_[0]}; }
-  LineView slice(uint32_t begin, uint32_t end) const {
-    return {text_, starts_ + begin, ids_.subspan(begin, end - begin)};
-  }
-
- private:
-  const char* text_;
-  const uint32_t* starts_;
-  std::span<const LineId> ids_;
-};
+class LineView;
 
 // The lines of one text, which it borrows. Filling it again reuses its memory.
 class Lines {
  public:
-  LineView view() const { return {text_.data(), starts_.data(), ids_}; }
+  LineView view() const;
 
  private:
   friend class LineTable;
+  friend class LineView;
+
+  static constexpr uint32_t kLinesPerSparseStart = 8;
+
+  // The line after the last starts at the end of the text.
+  uint32_t start_of(uint32_t line) const { return is_sparse_ ? search_start(line) : starts_[line]; }
+  uint32_t search_start(uint32_t line) const;
 
   Bytes text_;
-  // One more than there are lines.
-  std::vector<uint32_t> starts_{0};
-  std::vector<LineId> ids_;
+  // Set for a large text of very short lines, of which `starts_` holds only every eighth.
+  bool is_sparse_ = false;
+  LineVector<uint32_t> starts_{0};
+  // A diff reorders them while it runs, instead of copying them, and always puts them back.
+  mutable LineVector<LineId> ids_;
 };
+
+// A borrowed run of lines.
+class LineView {
+ public:
+  LineView(const Lines& lines, uint32_t begin, uint32_t end) : lines_(&lines), begin_(begin), end_(end) {}
+
+  uint32_t size() const { return end_ - begin_; }
+  std::span<LineId> ids() const { return std::span(lines_->ids_).subspan(begin_, size()); }
+  // With its line end, which only a text's last line can lack.
+  Bytes operator[](uint32_t line) const { return slice(line, line + 1).bytes(); }
+  Bytes bytes() const {
+    const uint32_t start = lines_->start_of(begin_);
+    return {lines_->text_.data() + start, lines_->start_of(end_) - start};
+  }
+  LineView slice(uint32_t begin, uint32_t end) const { return {*lines_, begin_ + begin, begin_ + end}; }
+
+ private:
+  const Lines* lines_;
+  uint32_t begin_;
+  uint32_t end_;
+};
+
+inline LineView Lines::view() const { return {*this, 0, static_cast<uint32_t>(ids_.size())}; }
 
 // Numbers the distinct lines of any number of texts, from 0. Each text must last until clear().
 class LineTable {
@@ -89,15 +103,21 @@ class LineTable {
 
   static void start(Bytes text, Lines& into);
   static void copy_shared_run(const Lines& from, uint32_t line, Lines& into);
+  void take_all_lines(Lines& into);
   LineId take_line(Lines& into);
+  LineId number_of(Bytes line);
+  Bytes keep(Bytes significant);
   void reserve(size_t lines);
 
   Whitespace ignored_;
-  // Where white space is ignored, entries point here. The last is the line at hand.
-  std::deque<std::string> significant_;
-  std::vector<Entry> entries_;
-  std::vector<Slot> slots_;
-  std::vector<Slot> spare_slots_;
+  // Where white space is ignored: what counts of the line at hand, and the blocks that entries point into.
+  std::string significant_;
+  std::deque<std::string> kept_;
+  LineVector<Entry> entries_;
+  LineVector<Slot> slots_;
+  LineVector<Slot> spare_slots_;
+  // How many entries the slots may take.
+  size_t room_ = 0;
 };
 
 // Shortens both texts by most of their common end, as Git does before a diff that shows no context, such

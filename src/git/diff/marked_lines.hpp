@@ -8,7 +8,7 @@ namespace branchly {
 
 // One side of a diff in progress: borrowed lines, and for each a flag that says it is not in the other side.
 struct MarkedLines {
-  const LineId* ids;
+  LineId* ids;
   uint8_t* changed;
   int32_t size;
 

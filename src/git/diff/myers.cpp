@@ -3,7 +3,6 @@
 #include <bit>
 
 #include "base/interrupt.hpp"
-#include "git/diff/myers_cut.hpp"
 
 namespace branchly {
 namespace {
@@ -26,6 +25,40 @@ void trim_common_ends(MarkedLines& a, MarkedLines& b) {
 
 }  // namespace
 
+// The lines of one side that are worth searching. For as long as this object lives, they are moved to the
+// front of the side's own arrays. It then moves them back with their marks, and marks all the other lines.
+class MyersDiff::Candidates {
+ public:
+  Candidates(MarkedLines part, std::span<const Matches> matches) : part_(part), matches_(matches) {
+    for (int32_t line = 0; line < part.size; ++line) {
+      if (is_searched(line)) std::swap(part.ids[count_++], part.ids[line]);
+    }
+  }
+  Candidates(const Candidates&) = delete;
+  Candidates& operator=(const Candidates&) = delete;
+  ~Candidates() {
+    for (int32_t line = part_.size - 1; line >= count_; --line) {
+      if (is_searched(line)) {
+        std::swap(part_.ids[--count_], part_.ids[line]);
+        part_.changed[line] = part_.changed[count_];
+      } else {
+        part_.changed[line] = 1;
+      }
+    }
+  }
+
+  MarkedLines lines() const { return part_.slice(0, count_); }
+
+ private:
+  bool is_searched(int32_t line) const {
+    return matches_[line] == Matches::few || matches_[line] == Matches::many;
+  }
+
+  MarkedLines part_;
+  std::span<const Matches> matches_;
+  int32_t count_ = 0;
+};
+
 void MyersDiff::mark(MarkedLines a, MarkedLines b, size_t id_count) {
   MarkedLines a_middle = a;
   MarkedLines b_middle = b;
@@ -36,61 +69,47 @@ void MyersDiff::mark(MarkedLines a, MarkedLines b, size_t id_count) {
     return;
   }
   if (counts_.size() < id_count) counts_.resize(id_count);
-  select(a_middle, a.size, b, a_);
-  select(b_middle, b.size, a, b_);
-  search(a_.marked(), b_.marked());
-  a_.copy_marks(a_middle);
-  b_.copy_marks(b_middle);
+  classify(a_middle, a.size, b, a_matches_);
+  classify(b_middle, b.size, a, b_matches_);
+  const Candidates in_a(a_middle, a_matches_);
+  const Candidates in_b(b_middle, b_matches_);
+  search(in_a.lines(), in_b.lines());
 }
 
-void MyersDiff::Candidates::copy_marks(MarkedLines to) const {
-  for (size_t at = 0; at < lines.size(); ++at) to.changed[lines[at]] = changed[at];
-}
-
-// Marks at once the lines that the other side lacks, and the commonplace ones in their midst.
-void MyersDiff::select(MarkedLines part, int32_t whole_size, MarkedLines other, Candidates& into) {
+// Lines that the other side lacks need no search, and neither do the commonplace ones in their midst.
+void MyersDiff::classify(MarkedLines part, int32_t whole_size, MarkedLines other,
+                         LineVector<Matches>& matches) {
   // Only the counts of this part's lines are read, so only they need to start from zero.
   for (int32_t line = 0; line < part.size; ++line) counts_[part.ids[line]] = 0;
   for (int32_t line = 0; line < other.size; ++line) ++counts_[other.ids[line]];
   const auto many = static_cast<uint32_t>(std::min(rough_root(whole_size), 1024));
-  matches_.resize(part.size);
+  matches.resize(part.size);
   for (int32_t line = 0; line < part.size; ++line) {
     const uint32_t count = counts_[part.ids[line]];
-    matches_[line] = count == 0 ? Matches::none : count < many ? Matches::few : Matches::many;
+    matches[line] = count == 0 ? Matches::none : count < many ? Matches::few : Matches::many;
   }
-
-  into.ids.resize(part.size);
-  into.lines.resize(part.size);
-  size_t kept = 0;
   int32_t last_unmatched = -kWindow - 1;
   for (int32_t line = 0; line < part.size; ++line) {
-    if (matches_[line] == Matches::none) {
+    if (matches[line] == Matches::none) {
       last_unmatched = line;
-      part.changed[line] = 1;
-    } else if (matches_[line] == Matches::many && line - last_unmatched <= kWindow &&
-               is_among_unmatched(line)) {
-      part.changed[line] = 1;
-    } else {
-      into.ids[kept] = part.ids[line];
-      into.lines[kept++] = line;
+    } else if (matches[line] == Matches::many && line - last_unmatched <= kWindow &&
+               is_among_unmatched(matches, line)) {
+      matches[line] = Matches::many_unsearched;
     }
   }
-  into.ids.resize(kept);
-  into.lines.resize(kept);
-  into.changed.assign(kept, 0);
 }
 
 // Whether unmatched lines lie on both sides of a commonplace one, and outnumber its kind three to one.
-bool MyersDiff::is_among_unmatched(int32_t line) const {
+bool MyersDiff::is_among_unmatched(std::span<const Matches> matches, int32_t line) {
   check_interrupts();
   const int32_t first = std::max(line - kWindow, 0);
-  const int32_t last = std::min(line + kWindow, static_cast<int32_t>(matches_.size()) - 1);
+  const int32_t last = std::min(line + kWindow, static_cast<int32_t>(matches.size()) - 1);
   int32_t unmatched = 0;
   int32_t commonplace = 2;
   for (const int32_t step : {-1, 1}) {
     const int32_t so_far = unmatched;
-    for (int32_t at = line + step; at >= first && at <= last && matches_[at] != Matches::few; at += step) {
-      ++(matches_[at] == Matches::none ? unmatched : commonplace);
+    for (int32_t at = line + step; at >= first && at <= last && matches[at] != Matches::few; at += step) {
+      ++(matches[at] == Matches::none ? unmatched : commonplace);
     }
     if (unmatched == so_far) return false;
   }
@@ -99,7 +118,6 @@ bool MyersDiff::is_among_unmatched(int32_t line) const {
 
 void MyersDiff::search(MarkedLines a, MarkedLines b) {
   const int32_t diagonals = a.size + b.size + 3;
-  if (reach_.size() < 2 * static_cast<size_t>(diagonals)) reach_.resize(2 * static_cast<size_t>(diagonals));
   const int32_t cost_limit = std::max(rough_root(diagonals), 256);
 
   struct Part {
@@ -117,7 +135,7 @@ void MyersDiff::search(MarkedLines a, MarkedLines b) {
       part.b.mark_all();
       continue;
     }
-    const Cut cut = find_cut(part.a, part.b, part.exact ? std::nullopt : std::optional(cost_limit), reach_);
+    const Cut cut = find_cut(part.a, part.b, part.exact ? std::nullopt : std::optional(cost_limit), scratch_);
     parts.push_back({part.a.slice(cut.a, part.a.size), part.b.slice(cut.b, part.b.size), cut.exact_after});
     parts.push_back({part.a.slice(0, cut.a), part.b.slice(0, cut.b), cut.exact_before});
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "git/diff/marked_lines.hpp"
+#include "git/diff/myers_cut.hpp"
 
 namespace branchly {
 
@@ -11,27 +11,18 @@ class MyersDiff {
   void mark(MarkedLines a, MarkedLines b, size_t id_count);
 
  private:
-  enum class Matches : uint8_t { none, few, many };
+  // How often the other side has a line. `many_unsearched` is for a commonplace line among unmatched ones.
+  enum class Matches : uint8_t { none, few, many, many_unsearched };
+  class Candidates;
 
-  // The lines of one side that are worth searching, and where each came from.
-  struct Candidates {
-    std::vector<LineId> ids;
-    std::vector<int32_t> lines;
-    std::vector<uint8_t> changed;
-
-    MarkedLines marked() { return {ids.data(), changed.data(), static_cast<int32_t>(ids.size())}; }
-    void copy_marks(MarkedLines to) const;
-  };
-
-  void select(MarkedLines part, int32_t whole_size, MarkedLines other, Candidates& into);
-  bool is_among_unmatched(int32_t line) const;
+  void classify(MarkedLines part, int32_t whole_size, MarkedLines other, LineVector<Matches>& matches);
+  static bool is_among_unmatched(std::span<const Matches> matches, int32_t line);
   void search(MarkedLines a, MarkedLines b);
 
-  std::vector<uint32_t> counts_;
-  std::vector<Matches> matches_;
-  Candidates a_;
-  Candidates b_;
-  std::vector<int32_t> reach_;
+  LineVector<uint32_t> counts_;
+  LineVector<Matches> a_matches_;
+  LineVector<Matches> b_matches_;
+  CutScratch scratch_;
 };
 
 }  // namespace branchly

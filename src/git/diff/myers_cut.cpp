@@ -23,7 +23,9 @@ struct Point {
 template <bool FromEnd>
 class Frontier {
  public:
-  Frontier(MarkedLines a, MarkedLines b, int32_t* scratch) : a_(a), b_(b), reach_(scratch + b.size + 1) {
+  Frontier(MarkedLines a, MarkedLines b, std::vector<int32_t>& scratch) : a_(a), b_(b), scratch_(scratch) {
+    if (scratch.empty()) scratch.resize(2 * kCostBeforeGuessing);
+    reach_ = scratch.data() + scratch.size() / 2;
     reach_[0] = 0;
   }
 
@@ -93,8 +95,17 @@ class Frontier {
     return true;
   }
 
+  // Diagonal 0 stays in the middle.
+  void double_room() {
+    const size_t size = scratch_.size();
+    scratch_.resize(2 * size);
+    std::memmove(scratch_.data() + size / 2, scratch_.data(), size * sizeof(int32_t));
+    reach_ = scratch_.data() + size;
+  }
+
   // At an edge of the grid the range steps inwards instead, to keep its parity.
   void widen() {
+    if (static_cast<size_t>(std::max(-low_, high_)) + 3 > scratch_.size() / 2) double_room();
     if (low_ > -b_.size) {
       reach_[--low_ - 1] = -1;
     } else {
@@ -109,16 +120,17 @@ class Frontier {
 
   MarkedLines a_;
   MarkedLines b_;
-  int32_t* reach_;
+  std::vector<int32_t>& scratch_;
+  int32_t* reach_ = nullptr;
   int32_t low_ = 0;
   int32_t high_ = 0;
 };
 
 }  // namespace
 
-Cut find_cut(MarkedLines a, MarkedLines b, std::optional<int32_t> cost_limit, std::span<int32_t> scratch) {
-  Frontier<false> forward(a, b, scratch.data());
-  Frontier<true> backward(a, b, scratch.data() + a.size + b.size + 3);
+Cut find_cut(MarkedLines a, MarkedLines b, std::optional<int32_t> cost_limit, CutScratch& scratch) {
+  Frontier<false> forward(a, b, scratch.forward);
+  Frontier<true> backward(a, b, scratch.backward);
   const bool odd = (a.size + b.size) % 2 != 0;
   for (int32_t cost = 1;; ++cost) {
     check_interrupts();

@@ -15,8 +15,14 @@ struct Cut {
   bool exact_after;
 };
 
+// The memory of the two searches. It grows with the number of edits, and not with the number of lines.
+struct CutScratch {
+  std::vector<int32_t> forward;
+  std::vector<int32_t> backward;
+};
+
 // The middle of a shortest script or, given a cost limit, a good point once the search grows dear. Neither
-// side may be empty, nor their first or last lines equal. `scratch` holds 2 * (a.size + b.size + 3) values.
-Cut find_cut(MarkedLines a, MarkedLines b, std::optional<int32_t> cost_limit, std::span<int32_t> scratch);
+// side may be empty, nor their first or last lines equal.
+Cut find_cut(MarkedLines a, MarkedLines b, std::optional<int32_t> cost_limit, CutScratch& scratch);
 
 }  // namespace branchly

@@ -6,7 +6,6 @@
 #include "base/interrupt.hpp"
 #include "git/attributes/line_ends.hpp"
 #include "git/diff/lines.hpp"
-#include "git/diff/path_parts.hpp"
 #include "git/object/hash.hpp"
 
 namespace branchly {
@@ -49,14 +48,13 @@ RenameFinder::RenameFinder(ObjectStore& store, std::span<const RenameCandidate> 
                            std::span<const RenameCandidate> targets, const RenameOptions& options)
     : store_(store), options_(options), sources_(prepare(sources)), targets_(prepare(targets)) {}
 
-std::vector<RenameFinder::File> RenameFinder::prepare(std::span<const RenameCandidate> candidates) const {
+SpillVector<RenameFinder::File> RenameFinder::prepare(std::span<const RenameCandidate> candidates) const {
   const ObjectId& empty = empty_blob_id(store_.format());
-  std::vector<File> files;
+  SpillVector<File> files;
   files.reserve(candidates.size());
   for (const RenameCandidate& candidate : candidates) {
     check_interrupts();
-    files.push_back(
-        {&candidate, name_of(candidate.path), options_.pair_empty_files || candidate.item.id != empty});
+    files.push_back({&candidate, options_.pair_empty_files || candidate.item.id != empty});
   }
   return files;
 }
@@ -86,11 +84,11 @@ Similarity RenameFinder::compare(File& source, File& target, Similarity needed) 
     const auto& [path, item, remains] = *file.candidate;
     const SharedBytes content = store_.read(item.id, ObjectType::blob);
     const auto is_text = options_.attributes != nullptr && has_crlf(content.view())
-                             ? options_.attributes->is_text(path, item.mode)
+                             ? options_.attributes->is_text(path.joined(), item.mode)
                              : std::nullopt;
-    const Fingerprint& made = file.fingerprint.emplace(content.view(), !is_binary(content.view(), is_text));
-    fingerprint_memory_ += made.memory();
-    return made;
+    file.fingerprint = std::make_unique<Fingerprint>(content.view(), !is_binary(content.view(), is_text));
+    fingerprint_memory_ += file.fingerprint->memory();
+    return *file.fingerprint;
   };
   if (!sizes_allow(size(source), size(target), needed)) return 0;
   const Similarity similarity = fingerprint(source).similarity(fingerprint(target));
@@ -121,7 +119,8 @@ void RenameFinder::pair_identical() {
     for (int tried = 0; best < 2 && tried < kMostTried && std::next(before) != equal->end();
          ++tried, ++before) {
       const File& source = sources_[*std::next(before)];
-      const int merit = (source.candidate->remains ? 0 : 1) + (source.name == targets_[target].name ? 1 : 0);
+      const int merit =
+          (source.candidate->remains ? 0 : 1) + (source.name() == targets_[target].name() ? 1 : 0);
       if (merit > best) before_chosen = before;
       best = std::max(best, merit);
     }
@@ -133,33 +132,28 @@ void RenameFinder::pair_identical() {
 void RenameFinder::pair_by_name(Wanted wanted, Guess guess) {
   if (options_.threshold >= kIdentical) return;
   using Index = std::unordered_map<Bytes, uint32_t>;
-  const auto index = [](const std::vector<File>& files, bool whole_path) {
+  const auto index = [](const SpillVector<File>& files) {
     Index positions;
     for (uint32_t at = 0; at < files.size(); ++at) {
       check_interrupts();
       if (!files[at].available) continue;
-      const auto [entry, added] =
-          positions.emplace(whole_path ? files[at].candidate->path : files[at].name, at);
+      const auto [entry, added] = positions.emplace(files[at].name(), at);
       if (!added) entry->second = kAmbiguous;
     }
     return positions;
   };
-  const Index source_names = index(sources_, false);
-  const Index target_names = index(targets_, false);
-  const Index target_paths = index(targets_, true);
+  const Index source_names = index(sources_);
+  const Index target_names = index(targets_);
   const Similarity needed = options_.threshold + (kIdentical - options_.threshold) / 2;
 
   for (uint32_t source = 0; source < sources_.size(); ++source) {
     check_interrupts();
     File& file = sources_[source];
     if (!file.available || !wanted(source)) continue;
-    auto found = target_names.find(file.name);
+    const auto found = target_names.find(file.name());
     if (found == target_names.end()) continue;
-    if (found->second == kAmbiguous || source_names.at(file.name) == kAmbiguous) {
-      found = target_paths.find(guess(file.candidate->path));
-      if (found == target_paths.end()) continue;
-    }
-    const uint32_t target = found->second;
+    const bool is_unique = found->second != kAmbiguous && source_names.at(file.name()) != kAmbiguous;
+    const uint32_t target = is_unique ? found->second : guess(source).value_or(kAmbiguous);
     if (target == kAmbiguous || !targets_[target].available) continue;
     const Similarity similarity = compare(file, targets_[target], needed);
     if (similarity >= needed) pair({source, target, similarity});
@@ -184,7 +178,7 @@ void RenameFinder::pair_by_content(Wanted wanted) {
     Shortlist shortlist;
     for (const uint32_t source : sources) {
       const Similarity similarity = compare(sources_[source], file, options_.threshold);
-      shortlist.offer({{source, target, similarity}, sources_[source].name == file.name, true});
+      shortlist.offer({{source, target, similarity}, sources_[source].name() == file.name(), true});
     }
     shortlist.append_to(matches, options_.threshold);
     forget_fingerprint(file);
@@ -206,7 +200,7 @@ std::vector<Rename> find_renames(ObjectStore& store, std::span<const RenameCandi
   const auto all = [](uint32_t) { return true; };
   RenameFinder finder(store, sources, targets, options);
   finder.pair_identical();
-  finder.pair_by_name(all, [](Bytes) { return std::string(); });
+  finder.pair_by_name(all, [](uint32_t) { return std::optional<uint32_t>(); });
   finder.pair_by_content(all);
   return finder.renames();
 }

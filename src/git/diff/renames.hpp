@@ -7,6 +7,7 @@
 
 #include "base/function_ref.hpp"
 #include "git/attributes/attributes.hpp"
+#include "git/diff/path_table.hpp"
 #include "git/diff/similarity.hpp"
 #include "git/store/object_store.hpp"
 
@@ -23,7 +24,7 @@ struct RenameOptions {
 };
 
 struct RenameCandidate {
-  Bytes path;
+  SplitPath path;
   TreeItem item;
   // For a source that was not deleted, and so can only have been copied. A deleted one is preferred.
   bool remains = false;
@@ -42,8 +43,8 @@ class RenameFinder {
  public:
   // Whether a source is worth reading.
   using Wanted = FunctionRef<bool(uint32_t source)>;
-  // The path at which to look for a source whose name is not unique; empty for none.
-  using Guess = FunctionRef<std::string(Bytes source_path)>;
+  // The target to try for a source whose name is not unique, or nullopt to try none.
+  using Guess = FunctionRef<std::optional<uint32_t>(uint32_t source)>;
 
   RenameFinder(ObjectStore& store, std::span<const RenameCandidate> sources,
                std::span<const RenameCandidate> targets, const RenameOptions& options);
@@ -61,13 +62,14 @@ class RenameFinder {
  private:
   struct File {
     const RenameCandidate* candidate;
-    Bytes name;
     bool available;
     std::optional<uint64_t> size = {};
-    std::optional<Fingerprint> fingerprint = {};
+    std::unique_ptr<Fingerprint> fingerprint = {};
+
+    Bytes name() const { return candidate->path.name; }
   };
 
-  std::vector<File> prepare(std::span<const RenameCandidate> candidates) const;
+  SpillVector<File> prepare(std::span<const RenameCandidate> candidates) const;
   void pair(const Rename& rename);
   void forget_fingerprint(File& file);
   // 0 if the sizes alone rule out `needed`.
@@ -75,8 +77,8 @@ class RenameFinder {
 
   ObjectStore& store_;
   RenameOptions options_;
-  std::vector<File> sources_;
-  std::vector<File> targets_;
+  SpillVector<File> sources_;
+  SpillVector<File> targets_;
   std::vector<Rename> renames_;
   size_t fingerprint_memory_ = 0;
 };

@@ -3,6 +3,7 @@
 
 #include "git/diff/renames.hpp"
 #include "git/match/pathspec.hpp"
+#include "git/store/tree_walk.hpp"
 
 namespace branchly {
 
@@ -21,20 +22,52 @@ struct FileChange {
   bool is_rename() const { return !old_path.empty(); }
 };
 
-// Files, symlinks and submodule entries among `paths`, in Git's order. Equal subtrees are not read.
-// No id stands for an empty tree.
-std::vector<FileChange> changed_files(ObjectStore& store, const ObjectId& old_tree, const ObjectId& new_tree,
-                                      const Pathspec& paths = {});
+// Steps through the files, symlinks and submodule entries among `paths` that differ, in Git's order. Equal
+// subtrees are not read. No id stands for an empty tree. It holds only the path at hand, unless it looks for
+// renames and files were both deleted and added; it then holds their names, but never their whole paths.
+class ChangedFiles {
+ public:
+  // With `renames`, deletions are joined to additions, and a rename takes the place of its addition. The
+  // attributes of the new tree count for that.
+  ChangedFiles(ObjectStore& store, const ObjectId& old_tree, const ObjectId& new_tree, Pathspec paths = {},
+               std::optional<RenameOptions> renames = std::nullopt);
 
-// Joins deletions to additions. A rename takes the place of its addition.
-void detect_renames(ObjectStore& store, std::vector<FileChange>& changes, const RenameOptions& options = {});
+  // Null at the end. The change lasts until the next call.
+  const FileChange* next();
 
-// The rename that `target`, a file which only `new_tree` has, came by. No other new file competes with it.
+ private:
+  // What is known once the first addition or deletion has been met.
+  struct Pairs {
+    PathTable paths;
+    SpillVector<RenameCandidate> deleted;
+    std::vector<bool> is_renamed;
+    // In the order of their targets.
+    std::vector<Rename> renames;
+    // How many of each the walk has passed.
+    size_t renames_passed = 0;
+    uint32_t deletions_passed = 0;
+    uint32_t additions_passed = 0;
+  };
+
+  std::unique_ptr<Pairs> find_pairs(const RenameOptions& options, bool has_met_deletion) const;
+  bool join_rename(const RenameOptions& options);
+
+  ObjectStore& store_;
+  ObjectId old_tree_;
+  ObjectId new_tree_;
+  Pathspec paths_;
+  std::optional<RenameOptions> renames_;
+  TreeWalk walk_;
+  std::unique_ptr<Pairs> pairs_;
+  FileChange change_;
+};
+
+// The rename by which `item` came to `path`, which only `new_tree` has. No other new file competes with it.
 std::optional<FileChange> find_rename_to(ObjectStore& store, const ObjectId& old_tree,
-                                         const ObjectId& new_tree, const RenameCandidate& target);
+                                         const ObjectId& new_tree, Bytes path, const TreeItem& item);
 
 // The same, but any file of `old_tree` may be the source, as for `git log --follow`.
 std::optional<FileChange> find_rename_or_copy_to(ObjectStore& store, const ObjectId& old_tree,
-                                                 const ObjectId& new_tree, const RenameCandidate& target);
+                                                 const ObjectId& new_tree, Bytes path, const TreeItem& item);
 
 }  // namespace branchly

@@ -66,7 +66,7 @@ bool LogWalk::follow(CommitRef commit, size_t parents) {
   if (const TreeItem item = followed_->item(commit);
       item && !item.is_directory() && !followed_->item(parent)) {
     const auto origin = find_rename_or_copy_to(graph_.store(), graph_.tree(parent), graph_.tree(commit),
-                                               {followed_->path(), item});
+                                               followed_->path(), item);
     if (origin) followed_.emplace(graph_, origin->old_path);
   }
   return true;

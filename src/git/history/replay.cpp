@@ -20,15 +20,17 @@ class PatchHasher {
   // commit that changes nothing.
   ObjectId hash(CommitRef commit, bool lines) {
     const auto parents = graph_.parents(commit);
-    const auto changes = changed_files(
-        graph_.store(), parents.empty() ? ObjectId() : graph_.tree(parents.front()), graph_.tree(commit));
-    for (const FileChange& change : changes) {
-      hasher_.update(concat(change.path, Bytes("\0", 1)));
-      if (change.old_item.mode != change.new_item.mode)
-        hasher_.update(concat(mode_digits(change.old_item.mode), mode_digits(change.new_item.mode)));
-      if (lines) add_content(change);
+    ChangedFiles changes(graph_.store(), parents.empty() ? ObjectId() : graph_.tree(parents.front()),
+                         graph_.tree(commit));
+    const FileChange* change = changes.next();
+    if (change == nullptr) return {};
+    for (; change != nullptr; change = changes.next()) {
+      hasher_.update(concat(change->path, Bytes("\0", 1)));
+      if (change->old_item.mode != change->new_item.mode)
+        hasher_.update(concat(mode_digits(change->old_item.mode), mode_digits(change->new_item.mode)));
+      if (lines) add_content(*change);
     }
-    return changes.empty() ? ObjectId() : hasher_.finish();
+    return hasher_.finish();
   }
 
  private:
@@ -53,7 +55,7 @@ class PatchHasher {
     differ_.table().split(before.view(), old_);
     differ_.table().split(after.view(), new_, old_);
     const LineView old_lines = old_.view();
-    const std::vector<LineChange> changes = differ_.diff(old_lines, new_.view());
+    const LineChanges changes = differ_.diff(old_lines, new_.view());
     uint32_t shown = 0;
     for (size_t i = 0; i < changes.size(); ++i) {
       const auto& [removed, added] = changes[i];

@@ -28,15 +28,14 @@ std::string as_lines(Elements elements, NumberTable& numbers) {
 }
 
 // A list that kept its length may be a tuple, where each position has its own meaning.
-std::vector<LineChange> changed_runs(Elements before, Elements after) {
+LineChanges changed_runs(Elements before, Elements after) {
   NumberTable numbers(before.size() + after.size());
   const std::string old_lines = as_lines(before, numbers);
-  std::vector<LineChange> changes =
-      diff_texts(old_lines, as_lines(after, numbers), {.indent_heuristic = false});
+  LineChanges changes = diff_texts(old_lines, as_lines(after, numbers), {.indent_heuristic = false});
   if (before.size() != after.size()) return changes;
   int64_t saved = 0;
   for (const LineChange& change : changes) saved += std::max(change.removed.size(), change.added.size());
-  std::vector<LineChange> in_place;
+  LineChanges in_place;
   for (uint32_t at = 0; at < before.size() && saved >= 0; ++at) {
     if (before[at].same_value(after[at])) continue;
     --saved;

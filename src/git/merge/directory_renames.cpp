@@ -7,7 +7,7 @@ namespace {
 
 struct Move {
   SideRenames::Arrival* arrival;
-  Bytes new_directory;
+  const MergePath* new_directory;
   std::string new_path;
 };
 
@@ -18,17 +18,20 @@ struct MovePlan {
 };
 
 // The deepest renamed directory above a file decides where it goes.
-MovePlan plan_moves(std::vector<SideRenames::Arrival>& arrivals, const std::map<Bytes, Bytes>& renamed) {
+MovePlan plan_moves(MergePaths& paths, std::vector<SideRenames::Arrival>& arrivals,
+                    const std::map<const MergePath*, const MergePath*>& renamed) {
   MovePlan plan;
   if (renamed.empty()) return plan;
   for (SideRenames::Arrival& arrival : arrivals) {
-    const Bytes path = arrival.at->path;
-    for (Bytes directory = directory_of(path); !directory.empty(); directory = directory_of(directory)) {
+    for (const MergePath* directory = arrival.at->parent; directory->depth > 0;
+         directory = directory->parent) {
       check_interrupts();
       const auto found = renamed.find(directory);
       if (found == renamed.end()) continue;
-      plan.moves.push_back(
-          {&arrival, found->second, join_path(found->second, path.substr(directory.size() + 1))});
+      const std::string rest = arrival.at->path().substr(directory->path().size() + 1);
+      const MergePath* target = found->second;
+      plan.moves.push_back({&arrival, target, target->depth == 0 ? rest : concat(target->path(), "/", rest)});
+      paths.charge(2 * plan.moves.back().new_path.size());
       ++plan.claims[plan.moves.back().new_path];
       break;
     }
@@ -45,8 +48,8 @@ Conflict conflict_without_versions(Bytes path, ConflictType type) {
 void follow_directory_renames(MergePaths& paths, Trio<SideRenames>& renames,
                               std::vector<Conflict>& conflicts) {
   for (const Side side : kBothSides) {
-    for (const Bytes directory : renames[side].split_directories) {
-      conflicts.push_back(conflict_without_versions(directory, ConflictType::directory_rename_split));
+    for (const MergePath* directory : renames[side].split_directories) {
+      conflicts.push_back(conflict_without_versions(directory->path(), ConflictType::directory_rename_split));
     }
   }
   // A directory that both sides renamed is left to the renames of its files.
@@ -55,13 +58,13 @@ void follow_directory_renames(MergePaths& paths, Trio<SideRenames>& renames,
 
   Trio<MovePlan> plans;
   for (const Side side : kBothSides) {
-    plans[side] = plan_moves(renames[side].arrivals, renames[opposite(side)].directories);
+    plans[side] = plan_moves(paths, renames[side].arrivals, renames[opposite(side)].directories);
   }
   for (const Side side : kBothSides) {
     for (const auto& [arrival, new_directory, new_path] : plans[side].moves) {
       check_interrupts();
       // A file stays if the other side's are coming to it, or if its own side renamed the new directory away.
-      if (plans[opposite(side)].claims.contains(arrival->at->path)) continue;
+      if (plans[opposite(side)].claims.contains(arrival->at->path())) continue;
       if (renames[side].directories.contains(new_directory)) continue;
       uint32_t& claims = plans[side].claims[new_path];
       if (claims == 0) continue;

@@ -7,9 +7,10 @@ namespace {
 
 // A version of one file from each of three paths.
 MergedFile merge_across(const Trio<const MergePath*>& at, FileMerger& merger) {
-  return merger.merge(at[kBase]->path,
+  const Trio<std::string> paths = {at[kBase]->path(), at[kOurs]->path(), at[kTheirs]->path()};
+  return merger.merge(paths[kBase],
                       {at[kBase]->files[kBase], at[kOurs]->files[kOurs], at[kTheirs]->files[kTheirs]},
-                      {at[kBase]->path, at[kOurs]->path, at[kTheirs]->path}, true);
+                      {paths[kBase], paths[kOurs], paths[kTheirs]}, true);
 }
 
 // A file that came to `source` with a renamed directory is another file, and stays.
@@ -61,7 +62,7 @@ void renamed_by_one(MergePath& source, MergePath& target, Side side, FileMerger&
   } else {
     target.adopt(kBase, source);
     target.adopt(other, source);
-    target.origins[other] = source.path;
+    target.origins[other] = &source;
   }
   vacate(source, kBase);
   vacate(source, other);
@@ -71,12 +72,13 @@ void renamed_by_one(MergePath& source, MergePath& target, Side side, FileMerger&
 
 void follow_file_renames(const Trio<SideRenames>& renames, FileMerger& merger) {
   // By old path: the file there, and where each side took it.
-  std::map<Bytes, Trio<MergePath*>> journeys;
+  const auto by_path = [](const MergePath* a, const MergePath* b) { return a->sorts_before(*b); };
+  std::map<const MergePath*, Trio<MergePath*>, decltype(by_path)> journeys;
   for (const Side side : kBothSides) {
     for (const auto& [at, from] : renames[side].arrivals) {
       check_interrupts();
       if (from == nullptr) continue;
-      Trio<MergePath*>& journey = journeys[from->path];
+      Trio<MergePath*>& journey = journeys[from];
       journey[kBase] = from;
       journey[side] = at;
     }

@@ -14,6 +14,20 @@ const TreeEntry* MergePath::find_settled(Bytes name) const {
   return nullptr;
 }
 
+bool MergePath::sorts_before(const MergePath& other) const {
+  const MergePath* mine = this;
+  const MergePath* theirs = &other;
+  while (mine->depth > theirs->depth) mine = mine->parent;
+  while (theirs->depth > mine->depth) theirs = theirs->parent;
+  if (mine == theirs) return depth < other.depth;
+  while (mine->parent != theirs->parent) {
+    mine = mine->parent;
+    theirs = theirs->parent;
+  }
+  // A name that the path goes on from is followed by a slash, as a directory's is in a tree.
+  return compare_in_tree(mine->name(), mine != this, theirs->name(), theirs != &other) < 0;
+}
+
 void MergePaths::charge(size_t bytes) {
   constexpr uint64_t kBytesPerAllowedPath = 50;
   const Limit& paths = store_.limits().tree_paths;
@@ -22,12 +36,28 @@ void MergePaths::charge(size_t bytes) {
   budget.check(memory_ += bytes);
 }
 
+SharedBytes MergePaths::read_tree(const ObjectId& id) {
+  if (!id) return {};
+  if (const SharedBytes* held = trees_.find(id)) return *held;
+  const SharedBytes content = store_.read_tree(id);
+  charge(content.size());
+  return trees_[id] = content;
+}
+
+Bytes MergePaths::keep(Bytes name) {
+  charge(sizeof(std::string) + name.size());
+  return names_.emplace_back(name);
+}
+
 MergePath& MergePaths::add(MergePath& parent, Bytes name) {
-  charge(sizeof(MergePath) + parent.path.size() + name.size());
+  charge(sizeof(MergePath));
   MergePath& child = paths_.emplace_back();
-  child.path = join_path(parent.path, name);
+  const bool is_at_root = parent.depth == 0;
+  child.split = {is_at_root ? nullptr : &parent.split, name};
   child.parent = &parent;
-  child.origins.fill(child.path);
+  child.depth = parent.depth + 1;
+  child.hash = tie_hash(tie_hash(parent.hash, is_at_root ? "" : "/"), name);
+  child.origins.fill(&child);
   parent.children.emplace(child.name(), &child);
   return child;
 }
@@ -38,11 +68,11 @@ void MergePaths::reopen(MergePath& path) {
   path.decided = false;
   if (item.is_directory()) {
     path.trees.fill(item.id);
-    path.contents[kBase] = store_.read_tree(item.id);
+    path.contents[kBase] = read_tree(item.id);
     for (TreeCursor at(path.contents[kBase].view(), store_.format()); !at.done(); at.advance()) {
       path.settled.push_back(*at);
     }
-    charge(path.contents[kBase].size() + path.settled.size() * sizeof(TreeEntry));
+    charge(path.settled.size() * sizeof(TreeEntry));
   } else {
     path.trees = {};
     path.files.fill(item);
@@ -52,7 +82,7 @@ void MergePaths::reopen(MergePath& path) {
 
 MergePath& MergePaths::enter(MergePath& parent, Bytes name, Side side) {
   const auto found = parent.children.find(name);
-  MergePath& child = found != parent.children.end() ? *found->second : add(parent, name);
+  MergePath& child = found != parent.children.end() ? *found->second : add(parent, keep(name));
   if (const TreeEntry* entry = parent.find_settled(name)) {
     child.decided = true;
     child.result = entry->item();
@@ -71,7 +101,8 @@ MergePath* MergePaths::claim(Bytes path, Side side) {
     directory = &enter(*directory, take_until(path, '/'), side);
   }
   const auto found = directory->children.find(path);
-  if (found == directory->children.end()) return directory->holds(path) ? nullptr : &add(*directory, path);
+  if (found == directory->children.end())
+    return directory->holds(path) ? nullptr : &add(*directory, keep(path));
   MergePath& existing = *found->second;
   return existing.decided || existing.files[side] || existing.has_directory(side) ? nullptr : &existing;
 }

@@ -7,8 +7,9 @@
 #include <optional>
 #include <vector>
 
-#include "git/diff/path_parts.hpp"
+#include "git/diff/path_table.hpp"
 #include "git/merge/conflict.hpp"
+#include "git/merge/tie_order.hpp"
 #include "git/store/object_store.hpp"
 #include "git/text_merge/sides.hpp"
 
@@ -16,7 +17,11 @@ namespace branchly {
 
 // A name can be a file on some sides and a directory on others, so each path has both halves.
 struct MergePath {
-  Bytes name() const { return name_of(path); }
+  Bytes name() const { return split.name; }
+  // Only names are held, since the whole paths of trees that repeat can take gigabytes.
+  std::string path() const { return split.joined(); }
+  // As their whole paths compare.
+  bool sorts_before(const MergePath& other) const;
   bool has_file() const { return files[kBase] || files[kOurs] || files[kTheirs]; }
   bool has_directory(Side side) const { return trees[side] || made_for == side; }
   // Whether a child or a settled entry has this name.
@@ -30,12 +35,15 @@ struct MergePath {
     origins[side] = from.origins[side];
   }
 
-  std::string path;
+  SplitPath split;
   MergePath* parent = nullptr;
+  // The number of names in the path, which is 0 for the root.
+  uint32_t depth = 0;
+  uint32_t hash = kEmptyTieHash;
 
   Trio<TreeItem> files;
   // Where each version has its path in its own tree.
-  Trio<Bytes> origins;
+  Trio<const MergePath*> origins = {};
   // The side to take, if two versions were equal before any rename.
   std::optional<Side> winner;
   // Set if the path is a conflict whatever becomes of its content.
@@ -68,7 +76,11 @@ class MergePaths {
 
   // Counts memory held for paths. A few small trees can name millions, so past a budget it throws `limit`.
   void charge(size_t bytes);
+  // A tree that stands at many paths is held once.
+  SharedBytes read_tree(const ObjectId& id);
+  // `name` must lie in a tree from read_tree, or come from keep.
   MergePath& add(MergePath& parent, Bytes name);
+  Bytes keep(Bytes name);
   // Makes room for a file of `side` at `path`. Null if that side has something there, or the path is decided.
   MergePath* claim(Bytes path, Side side);
 
@@ -78,6 +90,8 @@ class MergePaths {
 
   ObjectStore& store_;
   std::deque<MergePath> paths_;
+  IdMap<SharedBytes> trees_;
+  std::deque<std::string> names_;
   uint64_t memory_ = 0;
 };
 

@@ -71,7 +71,7 @@ class Resolver {
       check_interrupts();
       name = concat(stem, "_", std::to_string(number));
     }
-    MergePath& copy = paths_.add(*path.parent, name);
+    MergePath& copy = paths_.add(*path.parent, paths_.keep(name));
     copy.files = path.files;
     copy.origins = path.origins;
     copy.winner = path.winner;
@@ -92,7 +92,7 @@ class Resolver {
     } else if (ours && theirs) {
       merge_versions(path, displaced);
     } else if (base && (ours || theirs)) {
-      if (!path.disputed && merger_.is_only_normalized(path.path, base, ours ? ours : theirs)) return;
+      if (!path.disputed && merger_.is_only_normalized(path.path(), base, ours ? ours : theirs)) return;
       path.result = merger_.makes_base() ? base : ours ? ours : theirs;
       path.dispute(ConflictType::modify_delete);
     } else {
@@ -102,10 +102,10 @@ class Resolver {
   }
 
   void merge_versions(MergePath& path, std::optional<Side> displaced) {
-    const MergedFile merged = merger_.merge(
-        path.path, path.files,
-        path.renamed_alike ? Trio<Bytes>{path.origins[kOurs], path.origins[kOurs], path.origins[kTheirs]}
-                           : path.origins);
+    const Trio<std::string> origins = {path.origins[path.renamed_alike ? kOurs : kBase]->path(),
+                                       path.origins[kOurs]->path(), path.origins[kTheirs]->path()};
+    const MergedFile merged =
+        merger_.merge(path.path(), path.files, {origins[kBase], origins[kOurs], origins[kTheirs]});
     path.result = merged.item;
     if (merged.clean && displaced) {
       path.files = {};
@@ -145,11 +145,11 @@ class Resolver {
   void report(const MergePath& path) {
     if (!path.disputed || !path.has_file()) return;
     const auto version = [&](Side side) {
-      return path.files[side] ? ConflictVersion{path.files[side], std::string(path.origins[side])}
+      return path.files[side] ? ConflictVersion{path.files[side], path.origins[side]->path()}
                               : ConflictVersion();
     };
     conflicts_.push_back(
-        {path.path, *path.disputed, version(kBase), version(kOurs), version(kTheirs), path.result});
+        {path.path(), *path.disputed, version(kBase), version(kOurs), version(kTheirs), path.result});
   }
 
   MergePaths& paths_;

@@ -92,20 +92,14 @@ class Scanner {
       }
       return;
     }
-    std::vector<Bytes> names;
-    for (const Visit& visit : postponed_[side]) names.emplace_back(visit.path->path);
-    for (const size_t at : tie_order(names)) descend(postponed_[side][at]);
+    std::vector<uint32_t> hashes;
+    for (const Visit& visit : postponed_[side]) hashes.push_back(visit.path->hash);
+    for (const size_t at : tie_order(hashes)) descend(postponed_[side][at]);
   }
 
   void read_contents(MergePath& directory) {
-    const std::string& path = directory.path;
-    store_.limits().tree_depth.check(static_cast<uint64_t>(std::count(path.begin(), path.end(), '/')));
-    for (const Side side : kAllSides) {
-      const auto first = std::find(directory.trees.begin(), directory.trees.end(), directory.trees[side]) -
-                         directory.trees.begin();
-      directory.contents[side] =
-          first < side ? directory.contents[first] : store_.read_tree(directory.trees[side]);
-    }
+    store_.limits().tree_depth.check(std::max(directory.depth, 1U) - 1);
+    for (const Side side : kAllSides) directory.contents[side] = paths_.read_tree(directory.trees[side]);
   }
 
   // Settles the obvious entries, and queues the others so that they are visited in order.
@@ -130,7 +124,6 @@ class Scanner {
         removal.gained_files = true;
       pending_.push_back({&child, {}});
     });
-    for (const SharedBytes& content : directory.contents) paths_.charge(content.size());
     paths_.charge(directory.settled.size() * sizeof(TreeEntry));
     std::for_each(pending_.begin() + first, pending_.end(), [&](Visit& visit) { visit.removal = removal; });
     std::reverse(pending_.begin() + first, pending_.end());
@@ -140,7 +133,7 @@ class Scanner {
     for (const Side side : kBothSides) {
       if (!path.trees[kBase] || path.trees[side]) continue;
       if (path.trees[opposite(side)]) removal.kept_by = opposite(side);
-      changes_[side].removed_directories[path.path] =
+      changes_[side].removed_directories[&path] =
           removal.gained_files ? DirectoryInterest::ancestor : DirectoryInterest::none;
     }
   }
@@ -156,7 +149,7 @@ class Scanner {
       } else if (!path.files[kBase] && path.files[side]) {
         changes.added.push_back(&path);
         if (removal.gained_files) {
-          changes_[opposite(side)].removed_directories[path.parent->path] = DirectoryInterest::self;
+          changes_[opposite(side)].removed_directories[path.parent] = DirectoryInterest::self;
         }
       }
     }

@@ -34,7 +34,7 @@ struct SideChanges {
   bool renames_matter = false;
   std::vector<Deletion> deleted;
   std::vector<MergePath*> added;
-  std::map<Bytes, DirectoryInterest> removed_directories;
+  std::map<const MergePath*, DirectoryInterest> removed_directories;
 };
 
 // Fills `paths` with what needs a decision. A directory that only one side changed is read only if that

@@ -9,23 +9,27 @@ namespace {
 
 constexpr uint32_t kMergeRenameLimit = 7000;
 
+using MergeDirectory = const MergePath*;
+
 // Where the renamed files of one directory went.
 class Ballot {
  public:
-  void vote(Bytes directory) {
+  void vote(MergeDirectory directory) {
     if (votes_[directory]++ == 0) candidates_.push_back(directory);
   }
 
   struct Outcome {
-    Bytes leader;
+    MergeDirectory leader;
     // Over the runner-up.
     uint32_t lead = 0;
   };
   Outcome outcome() const {
-    Bytes leader;
+    std::vector<uint32_t> hashes;
+    for (const MergeDirectory candidate : candidates_) hashes.push_back(candidate->hash);
+    MergeDirectory leader = nullptr;
     uint32_t most = 0;
     uint32_t second = 0;
-    for (const size_t at : tie_order(candidates_)) {
+    for (const size_t at : tie_order(hashes)) {
       const uint32_t votes = votes_.at(candidates_[at]);
       second = std::max(second, std::min(votes, most));
       if (votes > most) leader = candidates_[at];
@@ -35,15 +39,15 @@ class Ballot {
   }
 
  private:
-  std::map<Bytes, uint32_t> votes_;
-  std::vector<Bytes> candidates_;
+  std::map<MergeDirectory, uint32_t> votes_;
+  std::vector<MergeDirectory> candidates_;
 };
 
 class RenameSearch {
  public:
   RenameSearch(Side side, SideChanges& changes) : changes_(changes) {
-    for (const auto& [at, interest] : changes.deleted) sources_.push_back({at->path, at->files[kBase]});
-    for (const MergePath* at : changes.added) targets_.push_back({at->path, at->files[side]});
+    for (const auto& [at, interest] : changes.deleted) sources_.push_back({at->split, at->files[kBase]});
+    for (const MergePath* at : changes.added) targets_.push_back({at->split, at->files[side]});
   }
 
   void run(ObjectStore& store, Attributes& attributes, SideRenames& found) {
@@ -55,13 +59,19 @@ class RenameSearch {
     finder.pair_identical();
     count_votes(finder);
 
-    std::map<Bytes, Bytes> leaders;
+    std::map<MergeDirectory, MergeDirectory> leaders;
     for (const auto& [directory, ballot] : ballots_) leaders[directory] = ballot.outcome().leader;
-    finder.pair_by_name(wanted, [&](Bytes path) {
-      const auto leader = leaders.find(directory_of(path));
+    std::map<const MergePath*, uint32_t> targets;
+    for (uint32_t at = 0; at < targets_.size() && !leaders.empty(); ++at) targets[changes_.added[at]] = at;
+    finder.pair_by_name(wanted, [&](uint32_t source) -> std::optional<uint32_t> {
+      const MergePath& path = *changes_.deleted[source].at;
+      const auto leader = leaders.find(path.parent);
       // Git never guesses at the root.
-      if (leader == leaders.end() || leader->second.empty()) return std::string();
-      return join_path(leader->second, name_of(path));
+      if (leader == leaders.end() || leader->second->depth == 0) return std::nullopt;
+      const auto child = leader->second->children.find(path.name());
+      const auto target =
+          child != leader->second->children.end() ? targets.find(child->second) : targets.end();
+      return target != targets.end() ? std::optional(target->second) : std::nullopt;
     });
     count_votes(finder);
 
@@ -83,7 +93,7 @@ class RenameSearch {
   }
 
  private:
-  DirectoryInterest interest_in(Bytes directory) const {
+  DirectoryInterest interest_in(MergeDirectory directory) const {
     const auto found = changes_.removed_directories.find(directory);
     return found == changes_.removed_directories.end() ? DirectoryInterest::none : found->second;
   }
@@ -91,30 +101,30 @@ class RenameSearch {
   void count_votes(const RenameFinder& finder) {
     for (; counted_ < finder.renames().size(); ++counted_) {
       const Rename& rename = finder.renames()[counted_];
-      vote(directory_of(sources_[rename.source].path), directory_of(targets_[rename.target].path));
+      vote(changes_.deleted[rename.source].at->parent, changes_.added[rename.target]->parent);
     }
   }
 
   // A move from a/x/ to b/x/ also speaks for a/ having become b/.
-  void vote(Bytes from, Bytes to) {
+  void vote(MergeDirectory from, MergeDirectory to) {
     for (bool is_parent = true; changes_.removed_directories.contains(from); is_parent = false) {
       check_interrupts();
       const DirectoryInterest interest = interest_in(from);
       if (is_parent || interest == DirectoryInterest::self) ballots_[from].vote(to);
-      if (interest == DirectoryInterest::none || name_of(from) != name_of(to)) return;
-      from = directory_of(from);
-      to = directory_of(to);
+      if (interest == DirectoryInterest::none || from->name() != to->name()) return;
+      from = from->parent;
+      to = to->parent;
     }
   }
 
   // A directory needs no more evidence once its unpaired files are too few to overturn the lead.
   void close_decided_ballots(const RenameFinder& finder) {
-    std::map<Bytes, uint32_t> unpaired;
+    std::map<MergeDirectory, uint32_t> unpaired;
     for (uint32_t source = 0; source < sources_.size(); ++source) {
       if (!finder.is_unpaired_source(source) || changes_.deleted[source].interest == FileInterest::none)
         continue;
-      for (Bytes directory = directory_of(sources_[source].path);
-           interest_in(directory) != DirectoryInterest::none; directory = directory_of(directory)) {
+      for (MergeDirectory directory = changes_.deleted[source].at->parent;
+           interest_in(directory) != DirectoryInterest::none; directory = directory->parent) {
         check_interrupts();
         ++unpaired[directory];
       }
@@ -129,18 +139,18 @@ class RenameSearch {
   bool is_still_wanted(uint32_t source) const {
     const FileInterest interest = changes_.deleted[source].interest;
     if (interest != FileInterest::location) return interest == FileInterest::content;
-    Bytes directory = directory_of(sources_[source].path);
+    MergeDirectory directory = changes_.deleted[source].at->parent;
     while (interest_in(directory) == DirectoryInterest::ancestor) {
       check_interrupts();
-      directory = directory_of(directory);
+      directory = directory->parent;
     }
     return interest_in(directory) == DirectoryInterest::self;
   }
 
   SideChanges& changes_;
-  std::vector<RenameCandidate> sources_;
-  std::vector<RenameCandidate> targets_;
-  std::map<Bytes, Ballot> ballots_;
+  SpillVector<RenameCandidate> sources_;
+  SpillVector<RenameCandidate> targets_;
+  std::map<MergeDirectory, Ballot> ballots_;
   size_t counted_ = 0;
 };
 

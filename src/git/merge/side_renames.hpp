@@ -16,9 +16,9 @@ struct SideRenames {
 
   std::vector<Arrival> arrivals;
   // Old path to new, where most of a directory's files went. Only those that can affect the merge.
-  std::map<Bytes, Bytes> directories;
+  std::map<const MergePath*, const MergePath*> directories;
   // Directories that can affect the merge, and whose files went equally to several places.
-  std::vector<Bytes> split_directories;
+  std::vector<const MergePath*> split_directories;
 };
 
 // Reads files only to look for sources that are of interest.

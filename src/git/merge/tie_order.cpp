@@ -5,20 +5,15 @@
 #include "base/interrupt.hpp"
 
 namespace branchly {
-namespace {
 
-uint32_t fnv1(Bytes bytes) {
-  uint32_t hash = 0x811c9dc5;
-  for (const char c : bytes) hash = (hash * 0x01000193) ^ static_cast<uint8_t>(c);
-  return hash;
+uint32_t tie_hash(uint32_t start, Bytes more) {
+  for (const char c : more) start = (start * 0x01000193) ^ static_cast<uint8_t>(c);
+  return start;
 }
-
-}  // namespace
 
 // The table has 64 buckets, and four times as many whenever it is over 80% full. A bucket lists its newest
 // entry first, and growing enters everything anew in the order listed.
-std::vector<size_t> tie_order(std::span<const Bytes> paths) {
-  std::vector<uint32_t> hashes;
+std::vector<size_t> tie_order(std::span<const uint32_t> hashes) {
   std::vector<size_t> order;
   size_t buckets = 64;
   const auto list = [&] {
@@ -26,10 +21,9 @@ std::vector<size_t> tie_order(std::span<const Bytes> paths) {
     std::stable_sort(order.begin(), order.end(),
                      [&](size_t a, size_t b) { return hashes[a] % buckets < hashes[b] % buckets; });
   };
-  for (const Bytes path : paths) {
+  while (order.size() < hashes.size()) {
     check_interrupts();
-    order.push_back(hashes.size());
-    hashes.push_back(fnv1(path));
+    order.push_back(order.size());
     if (order.size() > buckets * 80 / 100) {
       list();
       buckets *= 4;

@@ -44,6 +44,7 @@ bool FileDiff::is_ignored() const {
 void FileDiff::load(const FileChange& change) {
   check_interrupts();
   change_ = &change;
+  old_content_ = new_content_ = {};
   // A pack keeps the newer version whole, so reading it first leaves the older one's base in the cache.
   new_content_ = content_of(change.new_item);
   old_content_ = content_of(change.old_item);

@@ -41,7 +41,12 @@ std::string header_range(LineRange lines) {
 }
 
 void append_hunks(std::string& to, const TextDiff& text) {
-  for (const Hunk& hunk : text.hunks()) {
+  // A large patch gets its room at once, since doubling would hold it three times over.
+  constexpr uint64_t kLikelyHeader = 40;
+  const TextDiff::Extent extent = text.extent();
+  const uint64_t likely_size = to.size() + extent.bytes + extent.lines + kLikelyHeader * (extent.hunks + 8);
+  if (likely_size > to.capacity()) to.reserve(likely_size + likely_size / 64);
+  text.for_each_hunk([&](const Hunk& hunk) {
     append_line(to, "@@ -", header_range(hunk.old_lines), " +", header_range(hunk.new_lines),
                 hunk.heading.empty() ? " @@" : " @@ ", hunk.heading);
     text.for_each_line(hunk, [&](const HunkLine& line) {
@@ -49,7 +54,7 @@ void append_hunks(std::string& to, const TextDiff& text) {
       to += line.text;
       if (!line.text.ends_with('\n')) to += "\n\\ No newline at end of file\n";
     });
-  }
+  });
 }
 
 // A tab shows where a name with a space in it ends.
@@ -78,7 +83,7 @@ void append_patch(std::string& to, const FileDiff& diff, PatchStyle style) {
       append_binary_patch(to, section.old_content, section.new_content);
     } else if (section.is_binary) {
       append_line(to, "Binary files ", old_label, " and ", new_label, " differ");
-    } else if (!section.text.hunks().empty()) {
+    } else if (section.text.has_hunks()) {
       append_label(to, "--- ", old_label);
       append_label(to, "+++ ", new_label);
       append_hunks(to, section.text);

@@ -1,6 +1,7 @@
 // The differences between two texts, grouped into the hunks of a unified diff.
 #pragma once
 
+#include "base/function_ref.hpp"
 #include "base/interrupt.hpp"
 #include "git/diff/line_diff.hpp"
 
@@ -41,7 +42,15 @@ class TextDiff {
 
   uint32_t additions() const { return additions_; }
   uint32_t deletions() const { return deletions_; }
-  std::span<const Hunk> hunks() const { return hunks_; }
+  bool has_hunks() const { return !changes_.empty(); }
+  void for_each_hunk(FunctionRef<void(const Hunk&)> visit) const;
+  // What all hunks show between them.
+  struct Extent {
+    uint64_t hunks = 0;
+    uint64_t lines = 0;
+    uint64_t bytes = 0;
+  };
+  Extent extent() const;
 
   // Calls visit(HunkLine) in the order of a patch.
   template <typename Visit>
@@ -66,15 +75,14 @@ class TextDiff {
   }
 
  private:
-  void group_changes();
-  void find_headings();
+  // Takes one hunk's changes off the front of `rest`. The heading is left empty.
+  Hunk take_hunk(std::span<const LineChange>& rest) const;
 
   HunkOptions options_;
   LineDiffer differ_;
   Lines old_lines_;
   Lines new_lines_;
-  std::vector<LineChange> changes_;
-  std::vector<Hunk> hunks_;
+  LineChanges changes_;
   uint32_t additions_ = 0;
   uint32_t deletions_ = 0;
 };

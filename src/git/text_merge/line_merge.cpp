@@ -30,7 +30,7 @@ LineView part(LineView lines, LineRange range) { return lines.slice(range.begin,
 // Steps through one side's changes, and translates the base's line numbers into that side's.
 class ChangeCursor {
  public:
-  explicit ChangeCursor(std::vector<LineChange> changes) : changes_(std::move(changes)) {}
+  explicit ChangeCursor(LineChanges changes) : changes_(std::move(changes)) {}
 
   static constexpr uint32_t kDone = UINT32_MAX;
   uint32_t next_begin() const { return taken_ < changes_.size() ? changes_[taken_].removed.begin : kDone; }
@@ -42,13 +42,13 @@ class ChangeCursor {
   }
 
  private:
-  std::vector<LineChange> changes_;
+  LineChanges changes_;
   size_t taken_ = 0;
 };
 
 // Changes that overlap or touch in the base form one region. One that both sides made alike forms none.
-std::vector<Region> find_regions(const Texts& texts, ChangeCursor ours, ChangeCursor theirs) {
-  std::vector<Region> regions;
+LineVector<Region> find_regions(const Texts& texts, ChangeCursor ours, ChangeCursor theirs) {
+  LineVector<Region> regions;
   for (uint32_t begin = 0;
        (begin = std::min(ours.next_begin(), theirs.next_begin())) != ChangeCursor::kDone;) {
     check_interrupts();
@@ -74,10 +74,10 @@ std::vector<Region> find_regions(const Texts& texts, ChangeCursor ours, ChangeCu
 
 // Cuts each conflict down to the lines in which the sides differ, then joins conflicts that lie close.
 // The base's ranges no longer mean anything afterwards.
-std::vector<Region> narrow_conflicts(const std::vector<Region>& regions, const Texts& texts,
-                                     LineDiffer& differ) {
+LineVector<Region> narrow_conflicts(const LineVector<Region>& regions, const Texts& texts,
+                                    LineDiffer& differ) {
   constexpr uint32_t kClose = 3;
-  std::vector<Region> narrowed;
+  LineVector<Region> narrowed;
   const auto add = [&](const Region& region) {
     if (region.take == Region::Take::conflict && !narrowed.empty() && narrowed.back().take == region.take &&
         region.ours.begin - narrowed.back().ours.end <= kClose) {
@@ -173,16 +173,15 @@ MergedText LineMerger::merge(Bytes base, Bytes ours, Bytes theirs, const MergeOp
   table.split(theirs, theirs_, base_);
   const Texts texts{base_.view(), ours_.view(), theirs_.view()};
 
-  std::vector<LineChange> our_changes = differ_.diff(texts.base, texts.ours, kMergeDiff);
+  LineChanges our_changes = differ_.diff(texts.base, texts.ours, kMergeDiff);
   // Ours may differ in white space that is ignored, and then all of that is theirs too.
   if (our_changes.empty()) return {std::string(theirs)};
-  std::vector<Region> regions =
-      find_regions(texts, ChangeCursor(std::move(our_changes)),
-                   ChangeCursor(differ_.diff(texts.base, texts.theirs, kMergeDiff)));
+  LineVector<Region> regions = find_regions(texts, ChangeCursor(std::move(our_changes)),
+                                            ChangeCursor(differ_.diff(texts.base, texts.theirs, kMergeDiff)));
   if (!options.show_base) regions = narrow_conflicts(regions, texts, differ_);
 
   MergedText merged;
-  merged.text.reserve(std::max(ours.size(), theirs.size()));
+  merged.text.reserve(std::max(ours.size(), theirs.size()) * 65 / 64 + 256);
   uint32_t written = 0;
   for (const Region& region : regions) {
     check_interrupts();

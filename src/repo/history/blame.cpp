@@ -54,7 +54,7 @@ BlameOptions blame_options(Repository& repo, const BlameRequest& request) {
 
 }  // namespace
 
-void blame_file(Repository& repo, const BlameRequest& request, FunctionRef<void(const BlamedLine&)> visit) {
+BlamedFile::BlamedFile(Repository& repo, const BlameRequest& request) {
   const BlameRange& range = request.range;
   if (range.first == 0 || range.last < range.first) {
     throw Error(ErrorCode::invalid, range.first == 0
@@ -64,26 +64,32 @@ void blame_file(Repository& repo, const BlameRequest& request, FunctionRef<void(
         .hint("Lines count from 1, and a range includes both of its ends.");
   }
   const CommitRef commit = repo.graph().ref(resolve_commit(repo, request.revision));
-  const SharedBytes content = as_compared(
-      read_file(repo, request.path, request.revision, false).value_or(SharedBytes()), request.rules);
-  Bytes text = content.view();
-  const uint32_t begin = skip_lines(text, range.first - 1);
-  Bytes rest = text;
+  content_ = as_compared(read_file(repo, request.path, request.revision, false).value_or(SharedBytes()),
+                         request.rules);
+  text_ = content_.view();
+  const uint32_t begin = skip_lines(text_, range.first - 1);
+  Bytes rest = text_;
   const LineRange lines{begin, begin + skip_lines(rest, range.last - begin)};
 
-  const std::vector<BlameOrigin> origins =
-      blame_lines(repo.graph(), commit, request.path.bytes(), lines, blame_options(repo, request));
-  std::vector<std::pair<const LineRun*, const BlameOrigin*>> runs;
-  for (const BlameOrigin& origin : origins) {
-    for (const LineRun& run : origin.runs) runs.emplace_back(&run, &origin);
+  origins_ = blame_lines(repo.graph(), commit, request.path.bytes(), lines, blame_options(repo, request));
+  size_t count = 0;
+  for (const BlameOrigin& origin : origins_) count += origin.runs.size();
+  runs_.reserve(count);
+  for (uint32_t origin = 0; origin < origins_.size(); ++origin) {
+    for (const LineRun& run : std::exchange(origins_[origin].runs, {})) runs_.push_back({run, origin});
   }
-  std::ranges::sort(runs, {}, [](const auto& each) { return each.first->first_line; });
-  for (const auto& [run, origin] : runs) {
-    for (uint32_t at = 1; at <= run->in_version.size(); ++at) {
-      check_interrupts();
-      visit({run->first_line + at, run->in_version.begin + at, take_until(text, '\n'), *origin});
-    }
+  std::ranges::sort(runs_, {}, [](const OriginRun& each) { return each.run.first_line; });
+}
+
+std::optional<BlamedLine> BlamedFile::next() {
+  for (; next_run_ < runs_.size(); ++next_run_, given_of_run_ = 0) {
+    const auto& [run, origin] = runs_[next_run_];
+    if (given_of_run_ == run.in_version.size()) continue;
+    const uint32_t at = ++given_of_run_;
+    return BlamedLine{run.first_line + at, run.in_version.begin + at, take_until(text_, '\n'),
+                      origins_[origin]};
   }
+  return std::nullopt;
 }
 
 }  // namespace branchly

@@ -32,7 +32,30 @@ struct BlameRequest {
   std::optional<RepoPath> ignore_file = {};
 };
 
-// Visits the lines in order. Throws `not_found`, or `invalid` for a bad range or a path that is no file.
-void blame_file(Repository& repo, const BlameRequest& request, FunctionRef<void(const BlamedLine&)> visit);
+// Traces the lines that are asked for, and then gives them one at a time, in order.
+class BlamedFile {
+ public:
+  // Throws `not_found`, or `invalid` for a bad range or a path that is no file.
+  BlamedFile(Repository& repo, const BlameRequest& request);
+  BlamedFile(const BlamedFile&) = delete;
+  BlamedFile& operator=(const BlamedFile&) = delete;
+
+  // Returns nullopt after the last line. A line borrows from this object.
+  std::optional<BlamedLine> next();
+
+ private:
+  struct OriginRun {
+    LineRun run;
+    uint32_t origin;
+  };
+
+  SharedBytes content_;
+  // The text of the lines that have not been given yet.
+  Bytes text_;
+  std::vector<BlameOrigin> origins_;
+  LineVector<OriginRun> runs_;
+  size_t next_run_ = 0;
+  uint32_t given_of_run_ = 0;
+};
 
 }  // namespace branchly

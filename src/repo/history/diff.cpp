@@ -55,12 +55,9 @@ Comparison resolve_comparison(Repository& repo, Bytes base, std::optional<Bytes>
   return {resolve_tree(repo, range->left), resolve_tree(repo.source(), range->right)};
 }
 
-std::vector<FileChange> list_changes(Repository& repo, const Comparison& trees, const Pathspec& paths,
-                                     bool renames) {
-  std::vector<FileChange> changes = changed_files(repo.objects(), trees.old_tree, trees.new_tree, paths);
-  Attributes attributes(repo.objects(), trees.new_tree);
-  if (renames) detect_renames(repo.objects(), changes, {.attributes = &attributes});
-  return changes;
+ChangedFiles list_changes(Repository& repo, const Comparison& trees, const Pathspec& paths, bool renames) {
+  return {repo.objects(), trees.old_tree, trees.new_tree, paths,
+          renames ? std::optional(RenameOptions()) : std::nullopt};
 }
 
 std::optional<FileChange> find_change(Repository& repo, const Comparison& trees, const RepoPath& path,
@@ -83,19 +80,19 @@ std::optional<FileChange> find_change(Repository& repo, const Comparison& trees,
   if (change.old_item == change.new_item) return std::nullopt;
   if (renames && (!change.old_item || !change.new_item)) {
     // Pairing depends on the other files, and must come out as it does in the whole diff.
-    for (FileChange& other : list_changes(repo, trees, {}, true)) {
-      if (other.path == change.path || other.old_path == change.path) return std::move(other);
+    for (ChangedFiles all = list_changes(repo, trees, {}, true); const FileChange* other = all.next();) {
+      if (other->path == change.path || other->old_path == change.path) return *other;
     }
   }
   return change;
 }
 
-std::string make_patch(Repository& repo, const Comparison& trees, std::span<const FileChange> changes,
+std::string make_patch(Repository& repo, const Comparison& trees, ChangedFiles changes,
                        const HunkOptions& options, const Limit& size) {
   std::string patch;
   FileDiff diff(repo.objects(), trees.new_tree, options);
-  for (const FileChange& change : changes) {
-    diff.load(change);
+  while (const FileChange* change = changes.next()) {
+    diff.load(*change);
     append_patch(patch, diff, PatchStyle::complete);
     size.check(patch.size());
   }

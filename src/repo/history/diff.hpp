@@ -19,8 +19,7 @@ struct Comparison {
 Comparison resolve_comparison(Repository& repo, Bytes base, std::optional<Bytes> head);
 
 // The changes among `paths`. As in Git, a file that moves in or out of them is added or deleted.
-std::vector<FileChange> list_changes(Repository& repo, const Comparison& trees, const Pathspec& paths,
-                                     bool renames);
+ChangedFiles list_changes(Repository& repo, const Comparison& trees, const Pathspec& paths, bool renames);
 
 // The change to one file, which `path` may name by either end of a rename. Nothing if it is unchanged. Throws
 // `not_found` if neither side has the path, and `invalid` if it is only a directory.
@@ -28,7 +27,7 @@ std::optional<FileChange> find_change(Repository& repo, const Comparison& trees,
                                       bool renames);
 
 // All of the changes, as `git apply` takes them. Throws `limit` as soon as the text is past `size`.
-std::string make_patch(Repository& repo, const Comparison& trees, std::span<const FileChange> changes,
+std::string make_patch(Repository& repo, const Comparison& trees, ChangedFiles changes,
                        const HunkOptions& options, const Limit& size);
 
 }  // namespace branchly

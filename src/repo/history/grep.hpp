@@ -27,14 +27,31 @@ class Grep {
  public:
   Grep(Repository& repo, GrepRequest request);
 
-  // Visits the lines of the next text file, each once. False if there was none.
-  bool search_next(FunctionRef<void(const GrepLine&)> visit);
+  // Returns nullopt at the end. Each line is given once, and lasts until the next call.
+  std::optional<GrepLine> next();
 
  private:
+  bool open_next_file();
+  bool find_next_wanted();
+
   ObjectStore& store_;
   GrepRequest request_;
   FileList files_;
   Attributes attributes_;
+
+  // How far the search of one file has come.
+  struct Progress {
+    // The lines that have not been matched against yet, and how many have.
+    Bytes unread;
+    uint64_t read = 0;
+    // The lines that have been neither given nor left behind, and how many have.
+    Bytes pending;
+    uint64_t passed = 0;
+    // The end of the last match's context.
+    uint64_t last_wanted = 0;
+  };
+  SharedBytes content_;
+  Progress at_;
 };
 
 }  // namespace branchly

@@ -72,14 +72,17 @@ inline GitRepo sound_copy(Connection& connection) {
   return checked_clone(connection.value("SELECT branchly_bundle('t/r')"));
 }
 
-// A figure in megabytes from the kernel's account of the backend, such as "RssAnon" or "VmPeak".
+// A figure in megabytes from the kernel's account of a process, such as "RssAnon" or "VmPeak".
 // Under a sanitizer it is 0, since the figure would be the sanitizer's.
-inline double megabytes_of(const Connection& connection, const std::string& field) {
+inline double megabytes_of(int pid, const std::string& field) {
   if (std::getenv("BRANCHLY_SANITIZER") != nullptr) return 0;
 
-  const std::string status =
-      output_of({"cat", "/proc/" + std::to_string(connection.backend_pid()) + "/status"});
+  const std::string status = output_of({"cat", "/proc/" + std::to_string(pid) + "/status"});
   return std::stod(status.substr(status.find(field + ":") + field.size() + 1)) / 1024;
+}
+
+inline double megabytes_of(const Connection& connection, const std::string& field) {
+  return megabytes_of(connection.backend_pid(), field);
 }
 
 }  // namespace branchly::test

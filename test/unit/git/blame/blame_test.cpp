@@ -30,10 +30,11 @@ TEST_F(LooseHistory, IsBlamedAsGitBlamesIt) {
     if (entry.starts_with("160000")) continue;
     const std::string path = entry.substr(entry.find('\t') + 1);
     std::vector<std::vector<std::string>> rows;
-    blame_file(repo, {RepoPath::parse(path), "main"}, [&](const BlamedLine& line) {
-      rows.push_back({repo.graph().id(line.origin.commit).hex(), std::to_string(line.original_number),
-                      std::to_string(line.number), line.origin.path, std::string(line.content)});
-    });
+    BlamedFile file(repo, {RepoPath::parse(path), "main"});
+    while (const auto line = file.next()) {
+      rows.push_back({repo.graph().id(line->origin.commit).hex(), std::to_string(line->original_number),
+                      std::to_string(line->number), line->origin.path, std::string(line->content)});
+    }
     EXPECT_EQ(rows, blame_by_git(git, {"main", "--", path})) << path;
     lines += rows.size();
   }
@@ -63,11 +64,11 @@ TEST(BinaryPatch, CarriesAFileOfAnyLength) {
   engine.copy_loose(work);
   Repository& repo = engine.reopen();
   const Comparison trees = resolve_comparison(repo, base, head);
-  const auto changes = list_changes(repo, trees, {}, true);
-  EXPECT_EQ(tree_after_patch(work, base, make_patch(repo, trees, changes, {}, engine.limits.object_size)),
+  const auto changes = [&] { return list_changes(repo, trees, {}, true); };
+  EXPECT_EQ(tree_after_patch(work, base, make_patch(repo, trees, changes(), {}, engine.limits.object_size)),
             work.id("HEAD^{tree}").hex());
   EXPECT_TRUE(failure_of([&] {
-                make_patch(repo, trees, changes, {}, {"setting", "size", 1000});
+                make_patch(repo, trees, changes(), {}, {"setting", "size", 1000});
               }).starts_with("54000"));
 }
 

@@ -16,7 +16,7 @@ void PrintTo(const LineChange& change, std::ostream* out) {
 namespace test {
 namespace {
 
-using Changes = std::vector<LineChange>;
+using Changes = LineChanges;
 
 std::map<std::string, Changes> parse_patch(const std::string& patch) {
   std::map<std::string, Changes> files;
@@ -188,11 +188,10 @@ TEST(TreeDiff, ChangesAndRenamesAreGits) {
     for (const size_t number : commits) {
       const CommitRef commit =
           graph.ref(ObjectId::parse(history.id(number), repo.format()).value_or(ObjectId()));
-      auto changes = changed_files(store, graph.tree(graph.parents(commit)[0]), graph.tree(commit),
-                                   RepoPath::parse(within));
-      detect_renames(store, changes, options);
+      ChangedFiles changes(store, graph.tree(graph.parents(commit)[0]), graph.tree(commit),
+                           RepoPath::parse(within), options);
       listed += history.id(number) + '\n';
-      for (const FileChange& change : changes) listed += name_status(change);
+      while (const FileChange* change = changes.next()) listed += name_status(*change);
     }
     EXPECT_EQ(listed, repo.git_bytes(command, input));
   };

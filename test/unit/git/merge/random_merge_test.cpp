@@ -70,8 +70,8 @@ class RandomMergeTest : public testing::Test {
 
   static std::string list(ObjectStore& store, const ObjectId& tree) {
     std::string listed;
-    for (const FileChange& file : changed_files(store, {}, tree))
-      listed += concat(file.new_item.id.hex(), " ", file.path, "\n");
+    for (ChangedFiles changes(store, {}, tree); const FileChange* file = changes.next();)
+      listed += concat(file->new_item.id.hex(), " ", file->path, "\n");
     return listed;
   }
 
