@@ -27,7 +27,7 @@ namespace branchly::pg {
 namespace {
 
 constexpr int kWatchEveryMilliseconds = 100;
-constexpr Instant kPatience = 2'000'000;
+constexpr Instant kPatience = 5'000'000;
 constexpr const char* kLockPatience = "500ms";
 constexpr int kLongestPauseMilliseconds = 60'000;
 

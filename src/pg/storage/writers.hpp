@@ -12,8 +12,9 @@ namespace branchly::pg {
 // writers would keep pruning out for ever.
 void pass_writers_gate(const StorageKey& repo);
 
-// Locks the row until the transaction ends, and moves `view`, a latest one, on. An open transaction that
-// has written keeps it waiting, but other writers only for moments. Raises 55P03 after `patience`.
+// Locks the row until the transaction ends, and moves `view`, a latest one, on. While one long transaction
+// keeps it waiting, other writers go on. They are held up only for about as long as their own transactions
+// have been seen to take. Raises 55P03 if it has to wait again after `patience`.
 void keep_writers_out(View& view, const StorageKey& repo, Instant patience);
 
 }  // namespace branchly::pg
