@@ -18,3 +18,13 @@ CREATE TABLE branchly.erased_objects (
   PRIMARY KEY (repo_id, oid)
 );
 COMMENT ON TABLE branchly.erased_objects IS 'The ids of the commits, tags, blobs and large files that may not be stored again.';
+
+-- See src/pg/updates/erasures.hpp.
+CREATE TABLE branchly.inherited_erasures (
+  repo_id uuid NOT NULL,
+  erasure uuid NOT NULL,
+  keeper uuid NOT NULL,
+  PRIMARY KEY (repo_id, erasure)
+);
+CREATE INDEX inherited_erasures_by_keeper ON branchly.inherited_erasures (keeper, erasure);
+COMMENT ON TABLE branchly.inherited_erasures IS 'The erasures that a fork enforces by the rows of erased_objects that another repository of its tenant keeps.';

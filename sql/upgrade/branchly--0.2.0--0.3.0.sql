@@ -11,6 +11,17 @@ ALTER TABLE branchly.tokens ENABLE ALWAYS TRIGGER branchly_settle_role;
 ALTER TABLE branchly.rule_roles ENABLE ALWAYS TRIGGER branchly_settle_role;
 ALTER TABLE branchly.changes ENABLE REPLICA TRIGGER branchly_adopt_change;
 
+ALTER TABLE branchly.holds ADD table_oid oid, ADD table_name text;
+
+CREATE TABLE branchly.inherited_erasures (
+  repo_id uuid NOT NULL,
+  erasure uuid NOT NULL,
+  keeper uuid NOT NULL,
+  PRIMARY KEY (repo_id, erasure)
+);
+CREATE INDEX inherited_erasures_by_keeper ON branchly.inherited_erasures (keeper, erasure);
+COMMENT ON TABLE branchly.inherited_erasures IS 'The erasures that a fork enforces by the rows of erased_objects that another repository of its tenant keeps.';
+
 -- Last: row-level security, privileges and a place in pg_dump for the new tables. The others keep their privileges.
 DO $$
 DECLARE

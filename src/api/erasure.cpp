@@ -6,6 +6,8 @@
 #include "pg/server/encoding.hpp"
 #include "pg/updates/erasures.hpp"
 #include "pg/updates/holds.hpp"
+#include "pg/updates/surviving_copies.hpp"
+#include "pg/updates/text_in_rows.hpp"
 
 extern "C" {
 #include <catalog/pg_type.h>
@@ -13,9 +15,6 @@ extern "C" {
 
 namespace branchly::api {
 namespace {
-
-// In the feed it is neither created nor deleted, which no real ref ever is.
-constexpr Bytes kErasureNotice = "refs/branchly/erasure";
 
 RewriteRules erasure_rules(Call& call, Repository& repo) {
   constexpr Limit kMostBlobs{nullptr, "number of blobs to erase", 100'000};
@@ -34,28 +33,32 @@ RewriteRules erasure_rules(Call& call, Repository& repo) {
   return rules;
 }
 
-// One that the caller may not read is counted, but not named.
-void report_forks(Rows& rows, pg::Session& session, Erasure& erasure) {
-  for (const pg::RepoRecord& record : pg::list_repos(session.view(), session.record().name.tenant)) {
-    if (record.settings.key == session.record().settings.key || !record.settings.format) continue;
-    if (!erasure.is_held_by(pg::Session(record).repo())) continue;
-    rows.add({Cell::raw("fork"),
-              pg::caller_may(session.view(), record, Access::read) ? Cell::raw(record.name.full()) : Cell(),
+void report_forks(Rows& rows, pg::Session& session, Erasure& erasure, const TextFilter& texts) {
+  for (const auto& [is_in_other_tenant, name] :
+       pg::find_surviving_copies(session.record(), erasure.traces(), texts))
+    rows.add({Cell::raw(is_in_other_tenant ? "other_tenant" : "fork"),
+              name ? Cell::raw(name->full()) : Cell(),
               {},
               {}});
-  }
+}
+
+void report_rows_that_stay(Rows& rows, pg::Session& session, const TextFilter& texts) {
+  for (const std::string& column : pg::find_text_that_stays(session.view(), session.record(), texts))
+    rows.add({Cell::raw("setting"), Cell::raw(column), {}, {}});
+  for (const pg::RepoName& name : pg::find_text_in_deleted_repos(session.view(), texts))
+    rows.add({Cell::raw("deleted_repo"), Cell::raw(name.full()), {}, {}});
 }
 
 // Nothing is known of a host that has not been synced with, so it may have anything.
-void report_remotes(Rows& rows, pg::Session& session, const HistoryRewriter& history) {
+void report_remotes(Rows& rows, pg::Session& session, const Erasure& erasure, const TextFilter& texts) {
   const StorageKey repo = session.record().settings.key;
   for (const pg::StoredRemote& stored : pg::list_remotes(session.view(), repo)) {
     const RefStates states = pg::read_ref_states(session.view(), repo, stored.remote.name);
     const auto is_old = [&](const ObjectId& id) {
-      return id && (history.new_id(id) != id || session.was_erased(id));
+      return id && (erasure.is_old(id) || session.was_erased(id));
     };
     if (states.empty() || std::any_of(states.begin(), states.end(), [&](const auto& entry) {
-          return is_old(entry.second.agreed) || is_old(entry.second.theirs);
+          return texts.occurs_in(entry.first) || is_old(entry.second.agreed) || is_old(entry.second.theirs);
         }))
       rows.add({Cell::raw("remote"), Cell::raw(stored.remote.name), {}, {}});
   }
@@ -94,15 +97,14 @@ void warn_of_surprises(Repository& repo, const Erasure& erasure) {
     repo.warn(Error(ErrorCode::not_found, "no ref reaches anything that was named to erase"));
 }
 
-void carry_out(Call& call, Erasure& erasure, const ErasureRequest& request, uint64_t commits) {
+// Follows Erasure::rewrite.
+void prune_and_record(Call& call, Erasure& erasure, const ErasureRequest& request, uint64_t commits) {
   pg::Session& session = call.session();
   const StorageKey repo = session.record().settings.key;
-  const std::vector<ObjectId> refused = erasure.ids_to_refuse();
-  erasure.rewrite();
-  std::vector<ObjectId> held;
-  held.reserve(request.holds.size());
-  for (const auto& [commit, holder] : request.holds) held.push_back(erasure.history().new_id(commit));
-  pg::replace_holds(repo, held);
+  const IdSet refused = erasure.ids_to_refuse();
+  std::map<ObjectId, ObjectId> held;
+  for (const auto& [commit, holder] : request.holds) held[commit] = erasure.history().new_id(commit);
+  pg::move_holds(repo, held);
   erasure.prune();
   const pg::ErasureRecord record{
       pg::random_key(),
@@ -112,7 +114,9 @@ void carry_out(Call& call, Erasure& erasure, const ErasureRequest& request, uint
       session.actor(),
       call.has("reason") ? std::optional<std::string>(call.stored_text("reason")) : std::nullopt};
   pg::record_erasure(repo, record, refused);
-  session.publish({std::string(kErasureNotice), {}, {}, "erase", record.actor, record.at});
+  session.publish({std::string(pg::kErasureNotice), {}, {}, "erase", record.actor, record.at});
+  // Last, since the erasure's own actor and reason may have a text too.
+  if (!request.rules.texts.is_empty()) pg::erase_text_in_rows(session.record(), request.rules.texts);
 }
 
 }  // namespace
@@ -130,14 +134,20 @@ BRANCHLY_FUNCTION(branchly_erase, call) {
                          .by = call.authorship()};
   if (!is_dry_run) session.keep_writers_out();
   repo.forget_storage();
+  const TextFilter& texts = request.rules.texts;
   request.holds = pg::find_holders(session.view(), repo.settings().key);
+  if (!texts.is_empty())
+    request.obstacles = pg::find_text_in_settings(session.view(), session.record(), texts);
 
   Erasure erasure(repo, request);
   Rows& rows = call.rows();
   const uint64_t commits = report_objects(rows, repo, erasure);
-  report_forks(rows, session, erasure);
-  report_remotes(rows, session, erasure.history());
-  if (!is_dry_run) carry_out(call, erasure, request, commits);
+  report_remotes(rows, session, erasure, texts);
+  if (!is_dry_run) erasure.rewrite();
+  // After the hooks, which may have copied something, and before the old objects are gone.
+  report_forks(rows, session, erasure, texts);
+  if (!texts.is_empty()) report_rows_that_stay(rows, session, texts);
+  if (!is_dry_run) prune_and_record(call, erasure, request, commits);
   for (const auto& [ref, id] : erasure.refs())
     rows.add({Cell::raw("ref"), Cell::name(ref.name), Cell::id(ref.id), Cell::id(id)});
   warn_of_surprises(repo, erasure);

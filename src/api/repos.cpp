@@ -8,6 +8,7 @@
 #include "pg/storage/usage.hpp"
 #include "pg/updates/erasures.hpp"
 #include "pg/updates/feed.hpp"
+#include "pg/updates/surviving_copies.hpp"
 #include "repo/refs/ref_pages.hpp"
 #include "repo/transport/fork.hpp"
 
@@ -42,6 +43,31 @@ void create(pg::RepoRecord record) {
   pg::require_tenant_access(view, record.name.tenant, Access::write);
   pg::insert_repo(record);
   require_own_row(record.name);
+}
+
+// Inserts the fork's row. If the parent has been erased in since it was opened, it is opened again.
+pg::RepoRecord create_fork(Call& call, std::optional<pg::Session>& parent) {
+  const pg::RepoName parent_name = parent->record().name;
+  const StorageKey parent_key = parent->record().settings.key;
+  while (true) {
+    auto record = pg::find_repo(parent->view(), parent_key);
+    if (!record) pg::fail_no_such_repo(parent_name);
+    const bool is_as_opened = record->settings.format == parent->record().settings.format;
+    record->name = call.repo_name("new_repo");
+    record->settings.key = pg::random_key();
+    record->settings.archived = false;
+    if (const auto format = call.object_format()) record->settings.format = format;
+    // The parent may have refs that are older than its rules for names.
+    record->settings.name_rules = NameRules::git;
+    create(*record);
+    if (is_as_opened && pg::parent_is_unchanged(parent->view(), parent_key)) return *record;
+
+    pg::View latest(pg::View::Kind::latest);
+    pg::delete_rows("repos", latest, {Cell::key(record->settings.key)});
+    const auto current = pg::find_repo(latest, parent_key);
+    if (!current) pg::fail_no_such_repo(parent_name);
+    parent.emplace(*current);
+  }
 }
 
 void add_repo_row(Rows& rows, pg::View& view, const pg::RepoRecord& repo) {
@@ -85,16 +111,11 @@ BRANCHLY_FUNCTION(branchly_create_repo, call) {
 }
 
 BRANCHLY_FUNCTION(branchly_fork, call) {
-  pg::Session parent(call.repo_name(), Access::read, Intent::read);
-  pg::RepoRecord record = parent.record();
-  record.name = call.repo_name("new_repo");
-  record.settings.key = pg::random_key();
-  record.settings.archived = false;
-  if (const auto format = call.object_format()) record.settings.format = format;
+  std::optional<pg::Session> opened(std::in_place, call.repo_name(), Access::read, Intent::read);
+  const pg::RepoRecord record = create_fork(call, opened);
+  pg::Session& parent = *opened;
   const bool converts = record.settings.format != parent.record().settings.format;
-  // The parent may have refs that are older than its rules for names.
-  const NameRules name_rules = std::exchange(record.settings.name_rules, NameRules::git);
-  create(record);
+  const NameRules name_rules = parent.record().settings.name_rules;
 
   pg::Session& fork = call.open_session(record.name, Access::write, Intent::write);
   if (converts) {
@@ -112,7 +133,7 @@ BRANCHLY_FUNCTION(branchly_fork, call) {
 
   // Another tenant is not told who erased what.
   if (record.name.tenant == parent.record().name.tenant)
-    pg::copy_erasures(parent.view(), parent.record().settings.key, record.settings.key);
+    pg::inherit_erasures(parent.view(), parent.record().settings.key, record.settings.key);
   for (const Switch which : kSwitches) {
     if (parent.is_on(which)) set_switch(record.settings.key, which, true);
   }
@@ -206,6 +227,7 @@ BRANCHLY_FUNCTION(branchly_delete_repo, call) {
     pg::delete_rows("changes", session.view(), {Cell::key(session.record().settings.key)});
   }
   session.adapter().erase();
+  pg::delete_erasures(session.record().settings.key);
   pg::remove_grants(session.view(), session.record().scope());
   pg::delete_rows("repos", session.view(), {Cell::key(session.record().settings.key)});
   return {};

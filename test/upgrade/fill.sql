@@ -34,7 +34,7 @@ SELECT count(*) FROM branchly_erase('acme/sha1', '{secret}', reason => 'Leaked')
 SELECT branchly_add_signer('acme', 'a@example.com', 'ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAB');
 SELECT branchly_protect('acme/sha1', 'signed/*', require_signed => true);
 SELECT branchly_gc(repo) FROM branchly_repos();
-SELECT branchly_fork('acme/sha256', 'acme/fork');
+SELECT branchly_fork('acme/sha256', 'acme/fork'), branchly_fork('acme/sha1', 'acme/heir');
 SELECT branchly_create_repo('globex/site');
 SELECT branchly_delete_repo(branchly_create_repo('globex/gone'), true);
 SELECT branchly_commit(repo, 'Stay loose', '{"loose.txt": "loose\n"}') FROM branchly_repos();

@@ -53,6 +53,7 @@ class HoldingRow {
     return repo_column_ != 0 ? value(row(), repo_column_) : pg::text_from_server(repo_);
   }
   std::optional<std::string> commit() const { return value(row(), commit_column_); }
+  Oid table() const { return RelationGetRelid(trigger_->tg_relation); }
 
  private:
   TupleTableSlot* row() const {
@@ -77,7 +78,7 @@ class HoldingRow {
   int commit_column_ = 0;
 };
 
-void keep_commit(const pg::RepoName& name, Bytes hex) {
+void keep_commit(const pg::RepoName& name, Bytes hex, Oid table) {
   // As a writer, so that nothing is pruned between the check and the transaction's end.
   pg::Session session(name, pg::Access::write, pg::Session::Intent::write);
   Repository& repo = session.repo();
@@ -86,7 +87,7 @@ void keep_commit(const pg::RepoName& name, Bytes hex) {
     throw Error(ErrorCode::dangling, concat("repository ", in_quotes(name.full()), " has no commit ", hex))
         .with("oid", hex);
   }
-  pg::hold_commit(repo.settings().key, id);
+  pg::hold_commit(repo.settings().key, id, table);
   if (pg::read_option(session.view(), repo.settings().key, pg::kPlaceholderOption) == id.hex())
     session.forget_placeholder();
 }
@@ -101,7 +102,7 @@ BRANCHLY_PLAIN_FUNCTION(branchly_keep_commit) {
     if (const auto repo = commit ? row.repo() : std::nullopt; repo && commit) {
       const pg::RepoName name = pg::RepoName::parse(*repo);
       repo_for_errors = name.full();
-      keep_commit(name, *commit);
+      keep_commit(name, *commit, row.table());
     }
     return PointerGetDatum(nullptr);
   });

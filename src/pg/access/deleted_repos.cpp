@@ -38,6 +38,15 @@ std::optional<RepoName> deleted_repo_name(View& view, const StorageKey& repo) {
   return RepoName{std::string(row.bytes(kDeletedTenant)), std::string(row.bytes(kDeletedName))};
 }
 
+void for_each_deleted_repo(View& view, FunctionRef<void(const StorageKey&, const RepoName&, Bytes)> visit) {
+  if (!keeps_deleted_repos()) return;
+  Table table("deleted_repos", Table::Use::read);
+  for (Scan row(table, view.snapshot(), {}, {.untracked = true}); row.next();) {
+    const StorageKey repo = row.key(kDeletedRepo);
+    if (const auto name = deleted_repo_name(view, repo)) visit(repo, *name, row.bytes(kLastRow));
+  }
+}
+
 void sweep_deleted_repos(Instant before, FunctionRef<bool(const StorageKey&, Instant)> visit) {
   if (!keeps_deleted_repos()) return;
   View latest(View::Kind::latest);

@@ -12,7 +12,6 @@
 #include "pg/server/statement.hpp"
 #include "pg/storage/writers.hpp"
 #include "pg/updates/auto_gc.hpp"
-#include "pg/updates/erasures.hpp"
 #include "pg/updates/feed.hpp"
 #include "pg/updates/holds.hpp"
 #include "repo/refs/ref_update.hpp"
@@ -108,13 +107,8 @@ std::vector<Signer> Session::find_signers(Bytes handle) {
 }
 
 // An erasure keeps writers out, and fails those whose snapshots are older, so a writer's view shows them all.
-bool Session::has_erased() {
-  if (!has_erased_) has_erased_ = refuses_any_object(view_, record_.settings.key);
-  return *has_erased_;
-}
-
-bool Session::was_erased(const ObjectId& id) {
-  return has_erased() && is_erased(view_, record_.settings.key, id);
+const RefusedIds& Session::refused_ids() {
+  return refused_ids_ ? *refused_ids_ : refused_ids_.emplace(view_, record_.settings.key);
 }
 
 ObjectId Session::placeholder() {

@@ -3,6 +3,7 @@
 #include "pg/access/access.hpp"
 #include "pg/server/settings.hpp"
 #include "pg/storage/lfs.hpp"
+#include "pg/updates/erasures.hpp"
 #include "pg/updates/hooks.hpp"
 
 namespace branchly::pg {
@@ -53,8 +54,8 @@ class Session final : public RepoHost {
   ObjectId placeholder() override;
   void forget_placeholder() override;
   std::vector<Signer> find_signers(Bytes handle) override;
-  bool was_erased(const ObjectId& id) override;
-  bool has_erased() override;
+  bool was_erased(const ObjectId& id) override { return refused_ids().contains(id); }
+  bool has_erased() override { return !refused_ids().is_empty(); }
   LfsStorage* lfs() override { return &lfs_; }
   std::span<const RefRule> rules() override;
   bool run_hooks(HookEvent event, const RefUpdate& update) override;
@@ -66,13 +67,15 @@ class Session final : public RepoHost {
   void keep_writers_out() override;
 
  private:
+  const RefusedIds& refused_ids();
+
   Instant patience_ = 30'000'000;
   Intent intent_;
   View view_;
   RepoRecord record_;
   std::optional<std::vector<RefRule>> rules_;
   std::optional<std::vector<Hook>> hooks_;
-  std::optional<bool> has_erased_;
+  std::optional<RefusedIds> refused_ids_;
   Limits limits_ = current_limits();
   PgAdapter adapter_{view_, record_.settings.key};
   PgLfs lfs_{adapter_, record_.name.tenant};

@@ -57,8 +57,7 @@ void PgAdapter::erase() {
   for (const char* table :
        {"objects", "refs", "reflog", "tag_log", "lineage", "usage", "rules", "rule_roles"})
     delete_rows(table, view_, {Cell::key(repo_)});
-  for (const char* table : {"options", "holds", "remotes", "remote_refs", "lfs_usage", "file_locks",
-                            "erasures", "erased_objects"}) {
+  for (const char* table : {"options", "holds", "remotes", "remote_refs", "lfs_usage", "file_locks"}) {
     if (Table::exists(table)) delete_rows(table, view_, {Cell::key(repo_)});
   }
   forget_writes(repo_);

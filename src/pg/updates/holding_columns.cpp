@@ -1,7 +1,5 @@
 #include "pg/updates/holding_columns.hpp"
 
-#include <set>
-
 #include "base/interrupt.hpp"
 #include "pg/server/cell.hpp"
 #include "pg/server/view.hpp"
@@ -11,6 +9,7 @@ extern "C" {
 #include <access/htup_details.h>
 #include <access/relation.h>
 #include <access/tableam.h>
+#include <access/xlog.h>
 #include <catalog/dependency.h>
 #include <catalog/pg_proc.h>
 #include <catalog/pg_trigger.h>
@@ -70,26 +69,53 @@ class ApplicationTable {
     });
   }
 
-  bool scan(Oid function, FunctionRef<void(const ObjectId&, Bytes)> visit) {
+  TableReading scan(Oid function, VisitHeldId visit) {
+    if (!is_locked_) return TableReading::impossible;
     // A partitioned table's rows are in its partitions, which have the trigger too.
     if (table_ == nullptr || table_->rd_rel->relkind != RELKIND_RELATION ||
         table_->rd_rel->relpersistence == RELPERSISTENCE_TEMP)
-      return is_locked_;
+      return TableReading::complete;
+    if (table_->rd_rel->relpersistence == RELPERSISTENCE_UNLOGGED && guarded(RecoveryInProgress))
+      return TableReading::impossible;
     // Looking up a type may rebuild the table's list of triggers.
-    std::vector<std::string> names;
+    std::vector<std::pair<std::string, std::string>> arguments;
     for (int i = 0; table_->trigdesc != nullptr && i < table_->trigdesc->numtriggers; ++i) {
       const Trigger& trigger = table_->trigdesc->triggers[i];
-      if (trigger.tgfoid == function && trigger.tgnargs == 2) names.emplace_back(trigger.tgargs[1]);
+      if (trigger.tgfoid == function && trigger.tgnargs == 2)
+        arguments.emplace_back(trigger.tgargs[0], trigger.tgargs[1]);
     }
-    std::set<int> columns;
-    for (const std::string& name : names) columns.insert(find_text_column(table_, name.c_str()));
-    if (columns.contains(0)) return false;
-    visit_values(columns, visit);
-    return true;
+    std::vector<Source> sources;
+    for (const auto& [repo, commit] : arguments) {
+      const bool is_fixed = repo.find('/') != Bytes::npos;
+      const Source source{find_text_column(table_, commit.c_str()),
+                          is_fixed ? 0 : find_text_column(table_, repo.c_str()), is_fixed ? repo : ""};
+      if (source.commit_column != 0 && (is_fixed || source.repo_column != 0)) sources.push_back(source);
+    }
+    const bool is_broken = sources.size() < arguments.size();
+    for (int i = 0; is_broken && i < RelationGetNumberOfAttributes(table_); ++i) {
+      const std::string name = NameStr(TupleDescAttr(RelationGetDescr(table_), i)->attname);
+      if (const int column = find_text_column(table_, name.c_str())) sources.push_back({column, 0, ""});
+    }
+    visit_values(sources, visit);
+    return is_broken ? TableReading::trigger_is_broken : TableReading::complete;
   }
 
  private:
-  void visit_values(const std::set<int>& columns, FunctionRef<void(const ObjectId&, Bytes)> visit) {
+  // Columns count from 1. With neither a column nor a name, the repository is not known.
+  struct Source {
+    int commit_column;
+    int repo_column;
+    std::string repo;
+  };
+
+  // Empty for NULL.
+  Bytes text_in(int column) {
+    bool is_null = false;
+    const Datum value = guarded([&] { return slot_getattr(row_, column, &is_null); });
+    return is_null ? "" : unpadded_text(value);
+  }
+
+  void visit_values(std::span<const Source> sources, VisitHeldId visit) {
     // Taken after the lock, since an older one would show a rewritten table as empty.
     SnapshotData* snapshot = view_.emplace(View::Kind::latest).snapshot();
     guarded([&] {
@@ -101,13 +127,13 @@ class ApplicationTable {
          memory.reset()) {
       check_interrupts();
       const MemoryScope scope(memory);
-      for (const int column : columns) {
-        bool is_null = false;
-        const Datum value = guarded([&] { return slot_getattr(row_, column, &is_null); });
-        const Bytes hex = is_null ? "" : unpadded_text(value);
-        if (const auto id =
-                ObjectId::parse(hex, hex.size() == 40 ? ObjectFormat::sha1 : ObjectFormat::sha256))
-          visit(*id, RelationGetRelationName(table_));
+      for (const auto& [commit_column, repo_column, repo] : sources) {
+        const Bytes hex = text_in(commit_column);
+        const auto id = ObjectId::parse(hex, hex.size() == 40 ? ObjectFormat::sha1 : ObjectFormat::sha256);
+        if (!id) continue;
+        visit(*id, repo_column != 0 ? text_in(repo_column)
+                   : repo.empty()   ? std::optional<Bytes>()
+                                    : Bytes(repo));
       }
     }
   }
@@ -135,14 +161,22 @@ Bytes unpadded_text(Datum value) {
   return text.substr(0, text.find_last_not_of(' ') + 1);
 }
 
-bool scan_holding_columns(FunctionRef<void(const ObjectId&, Bytes)> visit) {
-  const Oid function = guarded(trigger_function);
-  const List* listed = guarded([&] { return tables_with_trigger(function); });
-  std::set<Oid> tables;
-  for (int i = 0; i < list_length(listed); ++i) tables.insert(list_nth_oid(listed, i));
-  bool saw_all = true;
-  for (const Oid table : tables) saw_all &= ApplicationTable(table).scan(function, visit);
-  return saw_all;
+HoldingTable describe_holding_table(Oid table) {
+  const char* name = guarded([&] { return get_rel_name(table); });
+  const char* schema = guarded([&] { return get_namespace_name(get_rel_namespace(table)); });
+  return {table, name != nullptr && schema != nullptr ? concat(schema, ".", name) : ""};
+}
+
+std::set<HoldingTable> list_holding_tables() {
+  const List* listed = guarded([] { return tables_with_trigger(trigger_function()); });
+  std::set<HoldingTable> tables;
+  for (int i = 0; i < list_length(listed); ++i)
+    tables.insert(describe_holding_table(list_nth_oid(listed, i)));
+  return tables;
+}
+
+TableReading scan_holding_table(Oid table, VisitHeldId visit) {
+  return ApplicationTable(table).scan(guarded(trigger_function), visit);
 }
 
 }  // namespace branchly::pg

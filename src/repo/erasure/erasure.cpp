@@ -1,11 +1,12 @@
 #include "repo/erasure/erasure.hpp"
 
 #include "base/wildcards.hpp"
+#include "git/history/ancestry.hpp"
 #include "git/object/commit.hpp"
-#include "git/object/hash.hpp"
 #include "git/packing/selection.hpp"
 #include "git/store/tree_editor.hpp"
 #include "git/store/tree_walk.hpp"
+#include "repo/erasure/unreached.hpp"
 #include "repo/maintenance/gc.hpp"
 #include "repo/refs/lineage.hpp"
 
@@ -37,7 +38,12 @@ Erasure::Erasure(Repository& repo, const ErasureRequest& request)
   repo.storage().list_refs("", [&](const Ref& ref) { refs.push_back(ref); });
   for (const Ref& ref : refs) tips_.push_back(ref.id);
   for (const auto& [commit, holder] : request.holds) tips_.push_back(commit);
+  PackSelection reached(repo.graph());
+  reached.add_range(tips_, {});
+  plan_unreached(reached.selected());
   history_.plan(tips_);
+  note_traces(history_);
+  find_roots(tips_);
   blockers_.insert(blockers_.end(), history_.blockers().begin(), history_.blockers().end());
   for (const auto& [commit, holder] : request.holds) {
     if (history_.new_id(commit) == commit || request.moves_holds) continue;
@@ -46,7 +52,62 @@ Erasure::Erasure(Repository& repo, const ErasureRequest& request)
         commit);
   }
   plan_refs(refs);
+  for (const std::string& obstacle : request.obstacles) blockers_.emplace_back(obstacle, ObjectId());
   plan_content();
+  if (repo.has_lfs_content()) plan_large_files(reached.selected());
+}
+
+std::vector<CommitRef> Erasure::commits_at(std::span<const ObjectId> tips) {
+  std::vector<CommitRef> commits;
+  for (const ObjectId& tip : tips) {
+    check_interrupts();
+    const ObjectId id = repo_.objects().peel(tip);
+    if (repo_.objects().type_of(id) == ObjectType::commit) commits.push_back(repo_.graph().ref(id));
+  }
+  return commits;
+}
+
+// What only the reflog or nothing reaches is pruned, and needs no new form. But forks may have it, and it
+// must not come back.
+void Erasure::plan_unreached(const ObjectSet& reached) {
+  const std::vector<ObjectId> tips = unreached_tips(repo_.graph(), tips_, reached);
+  if (tips.empty()) return;
+  const auto ignore = [](const ObjectId&, Bytes) {};
+  HistoryRewriter history(repo_.graph(), request_.rules, ignore);
+  history.plan(tips, commits_at(tips_));
+  for (const ObjectId& id : history.removed_blobs().ids())
+    reached.contains(id) ? history_.expect_removed(id) : static_cast<void>(erased_.blobs.insert(id));
+  for (const Blocker& blocker : history.blockers()) {
+    if (reached.contains(blocker.id)) continue;
+    const bool is_blob = repo_.objects().type_of(blocker.id) == ObjectType::blob;
+    (is_blob ? erased_.blobs : erased_.with_text).insert(blocker.id);
+  }
+  for (const ObjectId& id : history.changed().ids()) unreached_.insert(id);
+  note_traces(history);
+  find_roots(tips);
+}
+
+void Erasure::note_traces(const HistoryRewriter& history) {
+  for (const ObjectId& id : history.reworded()) erased_.with_text.insert(id);
+  CommitGraph& graph = repo_.graph();
+  const IdSet& changed = history.changed().ids();
+  for (const ObjectId& id : changed) {
+    check_interrupts();
+    if (repo_.objects().type_of(id) != ObjectType::commit) continue;
+    const auto parents = graph.parents(graph.ref(id));
+    if (std::none_of(parents.begin(), parents.end(),
+                     [&](CommitRef parent) { return changed.contains(graph.id(parent)); }))
+      erased_.first_commits.insert(id);
+  }
+}
+
+void Erasure::find_roots(std::span<const ObjectId> tips) {
+  if (request_.rules.texts.is_empty()) return;
+  CommitGraph& graph = repo_.graph();
+  const CommitRange range = commit_range(graph, commits_at(tips), {});
+  for (const CommitRef commit : range.commits) {
+    if (graph.parents(commit).empty()) roots_.insert(graph.id(commit));
+  }
 }
 
 void Erasure::check_large_file(const ObjectId& pointer, Bytes content) {
@@ -91,53 +152,47 @@ void Erasure::plan_refs(const std::vector<Ref>& refs) {
 }
 
 void Erasure::plan_content() {
-  ObjectStore& store = repo_.objects();
   for (const ObjectId& id : history_.removed_blobs().ids()) {
-    if (history_.kept_blobs().find(id) == nullptr) blobs_.insert(id);
+    if (history_.kept_blobs().find(id) == nullptr) erased_.blobs.insert(id);
   }
-  // One that no ref reaches must not come back either.
-  for (const ObjectId& id : request_.rules.blobs) blobs_.insert(id);
-  if (!repo_.has_lfs_content()) return;
+  for (const ObjectId& id : request_.rules.blobs) erased_.blobs.insert(id);
+  // Only a dry run gets past a blocker. It should still name the forks that have the same object.
+  for (const Blocker& blocker : history_.blockers()) erased_.with_text.insert(blocker.id);
+}
 
+void Erasure::plan_large_files(const ObjectSet& reached) {
+  ObjectStore& store = repo_.objects();
+  const TextFilter& texts = request_.rules.texts;
   LfsPointers gone;
-  for (const ObjectId& id : blobs_) {
+  for (const ObjectId& id : erased_.blobs) {
     if (LfsPointer::could_be_of_size(store.size_of(id))) note_if_pointer(store.read(id).bytes(), gone);
   }
-  if (gone.empty()) return;
+  if (gone.empty() && texts.is_empty()) return;
   // Another pointer, kept or spelt otherwise, may stand for the same content.
-  PackSelection reached(repo_.graph());
-  reached.add_range(tips_, {});
   LfsPointers kept;
-  note_pointers(reached.selected(), store, kept, &blobs_);
-  for (const auto& [oid, size] : gone) {
-    if (!kept.contains(oid) && repo_.lfs().find(oid)) large_files_.insert(oid);
-  }
-}
-
-bool Erasure::is_held_by(Repository& other) {
-  const auto stores_any = [&](const auto& ids) {
-    return std::any_of(ids.begin(), ids.end(), [&](const ObjectId& id) {
-      check_interrupts();
-      return other.objects().is_stored(id);
-    });
-  };
-  if (std::any_of(large_files_.begin(), large_files_.end(),
-                  [&](const ObjectId& oid) { return other.lfs().find(oid).has_value(); }))
+  note_pointers(reached, store, kept, &erased_.blobs);
+  repo_.lfs().list({}, [&](const LfsInfo& file) {
+    if (!kept.contains(file.oid) &&
+        (gone.contains(file.oid) ||
+         (!texts.is_empty() && texts.occurs_in(*open_lfs_content(repo_.storage(), file)))))
+      erased_.large_files.insert(file.oid);
     return true;
-  if (other.format() == repo_.format()) return stores_any(blobs_) || stores_any(history_.reworded());
-  if (!converted_) {
-    converted_.emplace();
-    for (const ObjectId& id : blobs_)
-      converted_->push_back(hash_object(other.format(), ObjectType::blob, repo_.objects().read(id).bytes()));
-  }
-  return stores_any(*converted_);
+  });
 }
 
-std::vector<ObjectId> Erasure::ids_to_refuse() {
-  std::vector<ObjectId> ids(history_.changed().ids().begin(), history_.changed().ids().end());
-  std::copy_if(blobs_.begin(), blobs_.end(), std::back_inserter(ids),
-               [&](const ObjectId& id) { return repo_.objects().size_of(id) >= kShortestRefused; });
-  ids.insert(ids.end(), large_files_.begin(), large_files_.end());
+IdSet Erasure::ids_to_refuse() {
+  IdSet ids;
+  const auto refuse = [&](const ObjectId& id) {
+    check_interrupts();
+    if (!repo_.host().was_erased(id)) ids.insert(id);
+  };
+  for (const IdSet* set :
+       std::initializer_list<const IdSet*>{&history_.changed().ids(), &unreached_, &erased_.with_text,
+                                           &traces_.converted_texts(), &erased_.large_files})
+    std::for_each(set->begin(), set->end(), refuse);
+  for (const ObjectId& id : erased_.blobs) {
+    if (repo_.objects().size_of(id) >= kShortestRefused) refuse(id);
+  }
   return ids;
 }
 
@@ -150,14 +205,21 @@ ObjectId Erasure::with_moved_notes(const ObjectId& tip) {
     editor.remove(old_path);
     if (id) editor.set(note_path_like(old_path, id), note);
   });
-  return commit_on(repo_, tip, editor.write(), request_.by, "Notes moved by an erasure", false);
+  // The caller may be the very person whose name is being erased.
+  const auto shown = [&](const Signature& person) {
+    if (!request_.rules.texts.occurs_in(person.line())) return person;
+    return Signature("Branchly", static_cast<int64_t>(parse_signature(person.line()).time.value_or(0)), 0);
+  };
+  return commit_on(repo_, tip, editor.write(), {shown(request_.by.author), shown(request_.by.committer)},
+                   "Notes moved by an erasure", false);
 }
 
 void Erasure::rewrite() {
   if (!blockers_.empty()) {
-    throw Error(ErrorCode::refused, concat("cannot erase, because of ", blockers_.front().id.hex(), ": ",
-                                           blockers_.front().reason))
-        .with("oid", blockers_.front().id)
+    const auto& [reason, id] = blockers_.front();
+    throw Error(ErrorCode::refused,
+                concat("cannot erase", id ? ", because of " + id.hex() : "", ": ", reason))
+        .with("oid", id)
         .with("blockers", blockers_.size())
         .hint("With dry_run => true, the rows of the kind 'blocker' list all that stands in the way.");
   }
@@ -181,7 +243,8 @@ void Erasure::rewrite() {
 
 void Erasure::prune() {
   collect_garbage(repo_, {.prune_before = INT64_MAX, .reviews_holds = false});
-  for (const IdSet* ids : {&history_.changed().ids(), static_cast<const IdSet*>(&blobs_)}) {
+  for (const IdSet* ids :
+       std::initializer_list<const IdSet*>{&history_.changed().ids(), &unreached_, &erased_.blobs}) {
     for (const ObjectId& id : *ids) {
       check_interrupts();
       if (!repo_.objects().is_stored(id)) continue;

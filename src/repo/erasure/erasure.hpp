@@ -3,6 +3,7 @@
 
 #include "git/rewrite/rewriter.hpp"
 #include "repo/editing/commit.hpp"
+#include "repo/erasure/traces.hpp"
 
 namespace branchly {
 
@@ -13,6 +14,8 @@ struct ErasureRequest {
   // The commits that the application's rows keep, each with where one such row is.
   std::map<ObjectId, std::string> holds = {};
   bool moves_holds = false;
+  // What stands in the way outside the history, each with what to do about it.
+  std::vector<std::string> obstacles = {};
   // For the commits that move notes.
   Authorship by;
 };
@@ -32,12 +35,14 @@ class Erasure {
   const std::vector<RefChange>& refs() const { return refs_; }
   const std::vector<Blocker>& blockers() const { return blockers_; }
   // The blobs that will be gone, and the hashes of the large files.
-  const IdSet& blobs() const { return blobs_; }
-  const IdSet& large_files() const { return large_files_; }
-  // Whether that repository stores any of them, or a commit or a tag with the text. Not after rewrite().
-  bool is_held_by(Repository& other);
-  // What must not come back. Not after prune().
-  std::vector<ObjectId> ids_to_refuse();
+  const IdSet& blobs() const { return erased_.blobs; }
+  const IdSet& large_files() const { return erased_.large_files; }
+  // Whether the erasure changes this object, or would if a ref reached it.
+  bool is_old(const ObjectId& id) const { return history_.new_id(id) != id || unreached_.contains(id); }
+  // These two must not be used after prune(). The second lists what must not come back, unless an earlier
+  // erasure keeps it out already.
+  Traces& traces() { return traces_; }
+  IdSet ids_to_refuse();
 
   // Stores the new history, and moves the refs to it. Throws `refused` if there is a blocker. The caller
   // keeps other writers away.
@@ -48,7 +53,12 @@ class Erasure {
  private:
   void check_large_file(const ObjectId& pointer, Bytes content);
   void plan_refs(const std::vector<Ref>& refs);
+  void plan_unreached(const ObjectSet& reached);
   void plan_content();
+  void plan_large_files(const ObjectSet& reached);
+  void note_traces(const HistoryRewriter& history);
+  void find_roots(std::span<const ObjectId> tips);
+  std::vector<CommitRef> commits_at(std::span<const ObjectId> tips);
   bool has_notes_to_move(const Ref& ref);
   ObjectId with_moved_notes(const ObjectId& tip);
 
@@ -61,10 +71,12 @@ class Erasure {
   HistoryRewriter history_;
   std::vector<ObjectId> tips_;
   std::vector<RefChange> refs_;
-  IdSet blobs_;
-  IdSet large_files_;
-  // Of the blobs, in the other object format.
-  std::optional<std::vector<ObjectId>> converted_;
+  ErasedObjects erased_;
+  // The commits and tags that would change, but that no ref or hold reaches.
+  IdSet unreached_;
+  // The commits without parents. They are needed only to look for a text in related repositories.
+  IdSet roots_;
+  Traces traces_{repo_, erased_, request_.rules.texts, roots_};
 };
 
 }  // namespace branchly

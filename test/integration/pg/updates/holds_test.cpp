@@ -161,4 +161,91 @@ TEST_F(Holds, AMisplacedTriggerSaysHowToPlaceIt) {
   EXPECT_EQ(db.sqlstate("SELECT branchly_keep_commit()"), "22023");
 }
 
+TEST_F(Holds, BelongToOneRepository) {
+  const std::string commit = edit("main", "file");
+  const std::string blockers =
+      "SELECT name FROM branchly_erase($1, '{file}', dry_run => true) WHERE kind = 'blocker'";
+  db.exec("SELECT branchly_fork('acme/site', 'acme/sibling'), branchly_fork('acme/site', 'globex/site')");
+  db.exec("INSERT INTO deploys SELECT repo, $1 FROM branchly_repos()", commit);
+  db.exec("DELETE FROM deploys WHERE repo = 'acme/site'");
+  EXPECT_THAT(db.column(blockers, "acme/site"), IsEmpty());
+  db.exec(kPrune);
+  EXPECT_EQ(db.number("SELECT count(*) FROM branchly.holds"), 2);
+
+  // Its rows keep the old name, even once another repository has taken that.
+  db.exec("SELECT branchly_alter_repo('acme/sibling', name => 'renamed')");
+  EXPECT_THAT(db.column(blockers, "acme/renamed"), testing::ElementsAre(HasSubstr("deploys")));
+  db.exec("SELECT branchly_fork('acme/site', 'acme/sibling')");
+  EXPECT_THAT(db.column(blockers, "acme/renamed"), testing::ElementsAre(HasSubstr("deploys")));
+}
+
+TEST_F(Holds, ATableThatTookNoHoldKeepsNoneFromBeingReleased) {
+  Connection stranger = db.connect();
+  for (const char* mischief : {"ALTER TABLE own RENAME commit TO typo", "ALTER TABLE own DROP repo",
+                               "BEGIN; LOCK own", "SELECT 'only the row'"}) {
+    const std::string commit = stray();
+    db.exec(kInsert, commit);
+    db.exec("DELETE FROM deploys; DROP TABLE IF EXISTS own; CREATE TABLE own (repo text, commit text)");
+    db.exec("INSERT INTO own VALUES ('acme/site', $1)", commit);
+    add_trigger("own");
+    stranger.exec(mischief);
+    EXPECT_FALSE(survives(db, commit)) << mischief;
+    stranger.exec("ROLLBACK");
+  }
+}
+
+TEST_F(Holds, ThoseFromBeforeTablesWereRecordedAreKeptAndReleasedToo) {
+  const std::string kept = stray();
+  const std::string released = stray();
+  db.exec("CREATE TABLE own (note text); INSERT INTO own VALUES ('a row')");
+  add_trigger("own", "note, typo");
+  db.exec("INSERT INTO deploys VALUES ('acme/site', $1), ('acme/site', $2)", kept, released);
+  db.exec("DELETE FROM deploys WHERE commit = $1", released);
+  db.exec(
+      "UPDATE branchly.holds SET table_oid = NULL, table_name = NULL; ALTER TABLE deploys RENAME commit TO "
+      "other");
+  EXPECT_TRUE(survives(db, kept));
+  EXPECT_FALSE(survives(db, released));
+  db.exec("ALTER TABLE deploys RENAME other TO commit; ALTER TABLE deploys RENAME TO moved");
+  EXPECT_TRUE(survives(db, kept));
+  EXPECT_EQ(db.value("SELECT table_name FROM branchly.holds"), "public.moved");
+
+  // Neither the recorded name nor the oid is the table's any more.
+  db.exec("ALTER TABLE moved RENAME TO deploys");
+  Database copy({.extension = false});
+  restore_into(copy);
+  EXPECT_TRUE(survives(copy, kept));
+}
+
+TEST_F(Holds, TheManualsRecipeMovesOnlyThatRepositorysRows) {
+  const std::string commit = edit("main", "app.conf");
+  const Row blocks = blocks_of("erasure");
+  const std::string recipe = blocks.at(1).substr(blocks.at(1).find("BEGIN"));
+  db.exec("SELECT branchly_fork('acme/site', 'globex/site'); ALTER TABLE deploys RENAME TO deployments");
+  db.exec("INSERT INTO deployments SELECT repo, $1 FROM branchly_repos()", commit);
+  psql(db, recipe);
+  EXPECT_NE(id("main"), commit);
+  EXPECT_EQ(db.column("SELECT commit FROM deployments ORDER BY repo"), (Row{id("main"), commit}));
+  edit("main", "app.conf");
+  db.exec("TRUNCATE deployments");
+  psql(db, recipe);
+  EXPECT_THAT(db.rows(sql("files")), IsEmpty());
+}
+
+TEST(HoldsOnAStandby, ADryRunAnswersThoughATableIsUnlogged) {
+  const Cluster primary;
+  Database db{{.server = primary.server()}};
+  db.exec(R"(SELECT branchly_create_repo('acme/site');
+    CREATE UNLOGGED TABLE deploys (commit text);
+    CREATE TRIGGER keep AFTER INSERT ON deploys FOR EACH ROW EXECUTE FUNCTION branchly_keep_commit('acme/site', commit);
+    INSERT INTO deploys SELECT branchly_commit('acme/site', 'Add', '{"file": "not for anyone"}');
+    SELECT branchly_fork('acme/site', 'acme/copy'))");
+  const Cluster standby(primary.server(), {});
+  EXPECT_THAT(
+      Connection(standby.server().conninfo(db.name()))
+          .column("SELECT name FROM branchly_erase('acme/site', texts => '{anyone}', dry_run => true) "
+                  "WHERE kind IN ('blocker', 'fork')"),
+      testing::ElementsAre(HasSubstr("could not be read"), "acme/copy"));
+}
+
 }  // namespace branchly::test::holds_test
