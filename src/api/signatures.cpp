@@ -53,9 +53,7 @@ BRANCHLY_FUNCTION(branchly_signers, call) {
 
 BRANCHLY_FUNCTION(branchly_verify, call) {
   Repository& repo = call.open_repo(Access::read);
-  ObjectId id = resolve(repo, call.revision("rev"));
-  if (repo.objects().type_of(id) != ObjectType::tag) id = resolve_commit(repo, call.revision("rev"));
-  const Verdict verdict = repo.verifier().verify(repo.objects().read(id));
+  const auto [id, verdict] = verify_revision(repo, call.revision("rev"));
   return call.record({Cell::raw(status_name(verdict.status)),
                       verdict.signer.empty() ? Cell() : Cell::prose(verdict.signer),
                       Cell::raw_or_null(verdict.key), Cell::raw_or_null(verdict.format), Cell::id(id)});

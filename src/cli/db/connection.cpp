@@ -63,7 +63,11 @@ std::string error_field(const PGresult* result, int code) {
 
 Parameter array_of_words(const std::vector<std::string>& words) {
   std::string list;
-  for (const std::string& word : words) list.append(list.empty() ? "" : ",").append(word);
+  for (const std::string& word : words) {
+    list += list.empty() ? "\"" : ",\"";
+    for (const char c : word) list.append(c == '"' || c == '\\' ? "\\" : "") += c;
+    list += '"';
+  }
   return concat("{", list, "}");
 }
 

@@ -59,7 +59,7 @@ struct Parameter {
 
 using Parameters = std::vector<Parameter>;
 
-// A text[] of words that need no quotes, such as ids.
+// A text[] of any words.
 Parameter array_of_words(const std::vector<std::string>& words);
 
 // One row, in binary form: a text or a bytea is its bytes. Cast any other type to text in the query.

@@ -11,8 +11,8 @@ Answer show_commit(const Context& context) {
   Model commit =
       page.rows(
               concat("oid, array_to_string(parents[:64], ' ') AS parents, left(message, 100000) AS message, "
-                     "left(author_name || ' <' || author_email || '>', 300) AS author, "
-                     "left(committer_name || ' <' || committer_email || '>', 300) AS committer, ",
+                     "left(author_name, 200) || ' <' || left(author_email, 300) || '>' AS author, "
+                     "left(committer_name, 200) || ' <' || left(committer_email, 300) || '>' AS committer, ",
                      minute_of("authored_at"), " AS authored, ", minute_of("committed_at"), " AS committed"),
               "branchly_get_commit($1, $2)", {id})
           .at(0);

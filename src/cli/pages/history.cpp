@@ -62,11 +62,14 @@ Answer show_refs(const Context& context) {
       concat("branchly_branches($1) UNION ALL SELECT 'tag', name, oid, target, NULL, ",
              minute_of("created_at"), " FROM ", page.qualified("branchly_tags($1)"), paging.clause()));
   paging.finish(refs, page.model());
+  // In full, since a tag would otherwise hide a branch of its name.
+  const auto full_name = [](const Model& ref) {
+    return (ref["kind"] == "tag" ? "refs/tags/" : "refs/heads/") + read_shown_name(ref["name"]);
+  };
+  for (Model& ref : refs) ref.set("full_name", show_name(full_name(ref)));
   page.add_signatures(refs);
   for (Model& ref : refs) {
-    // In full, since a tag would otherwise hide a branch of its name.
-    const std::string name =
-        (ref["kind"] == "tag" ? "refs/tags/" : "refs/heads/") + read_shown_name(ref["name"]);
+    const std::string name = full_name(ref);
     page.link_commit(ref.set("oid", ref["target"]));
     ref.set("link", page.link("tree", name)).set("log_link", page.link("log", name));
     page.model().add("refs", ref.set("compare_link", link_to(page.link("compare"), {{"head", name}})));

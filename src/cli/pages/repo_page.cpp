@@ -77,18 +77,20 @@ void RepoPage::link_commit(Model& row) const {
 bool RepoPage::try_adding_signatures(std::span<Model> objects) {
   std::vector<std::string> ids;
   ids.reserve(objects.size());
-  for (const Model& object : objects) ids.emplace_back(object["oid"]);
+  // A tag is asked for by its name, which its signature covers too.
+  for (const Model& object : objects) ids.emplace_back(object[object["kind"] == "tag" ? "full_name" : "oid"]);
   return !transaction_.attempt([&] {
-    transaction_->stream(
-        concat("SELECT place::text, status, signer, key FROM unnest($2::text[]) WITH ORDINALITY AS ids (id, "
-               "place), ",
-               qualified("branchly_verify($1, id)"), " WHERE status <> 'unsigned'"),
-        {request_.repo(), db::array_of_words(ids)}, [&](const db::Row& row) {
-          std::string words(row[1]);
-          std::replace(words.begin(), words.end(), '_', ' ');
-          Model& object = objects[parse_decimal(row[0]).value_or(1) - 1];
-          object.lists["signature"] = {Model(row).set("verdict", words)};
-        });
+    transaction_->stream(concat("SELECT place::text, status, signer, key, oid FROM unnest($2::text[]) WITH "
+                                "ORDINALITY AS ids (id, "
+                                "place), ",
+                                qualified("branchly_verify($1, id)"), " WHERE status <> 'unsigned'"),
+                         {request_.repo(), db::array_of_words(ids)}, [&](const db::Row& row) {
+                           std::string words(row[1]);
+                           std::replace(words.begin(), words.end(), '_', ' ');
+                           Model& object = objects[parse_decimal(row[0]).value_or(1) - 1];
+                           if (row[4] == object["oid"])
+                             object.lists["signature"] = {Model(row).set("verdict", words)};
+                         });
   });
 }
 

@@ -16,6 +16,7 @@ struct Place {
 };
 
 // The revision is the fewest of `segments` that name a commit, since a branch's name may hold slashes.
+// But if more of them name a protected branch or tag, it is that.
 Place find_place(const Gateway& gateway, const Transaction& transaction, const std::string& repo,
                  std::span<const std::string> segments);
 

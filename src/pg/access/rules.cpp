@@ -58,9 +58,11 @@ std::vector<StoredRule> list_rules(View& view, const StorageKey& repo) {
 
 std::vector<RefRule> rules_for_caller(View& view, const StorageKey& repo) {
   std::vector<RefRule> rules;
-  // An old snapshot must not be a way around a new rule.
-  View latest(View::Kind::latest);
-  for (StoredRule& stored : list_rules(latest, repo)) {
+  // An old snapshot must not be a writer's way around a new rule. A reader sees the rules as of its
+  // statement, as it sees the refs.
+  std::optional<View> latest;
+  for (StoredRule& stored :
+       list_rules(view.is_of_statement() ? view : latest.emplace(View::Kind::latest), repo)) {
     const auto token =
         stored.is_restricted && !token_setting().empty() ? presented_token(view) : std::nullopt;
     const Oid caller = token ? token->maker : GetUserId();

@@ -35,6 +35,7 @@ class View {
   }
   // The snapshots that it has moved on from, oldest first. They keep what they saw from being vacuumed.
   std::span<SnapshotData* const> earlier() const { return {snapshots_.data(), snapshots_.size() - 1}; }
+  bool is_of_statement() const { return kind_ == Kind::statement; }
   // Whether it is a statement's view, and the transaction has written something since that statement began.
   bool follows_writes() const { return follows_writes_; }
   // From now on it shows no further writes of the transaction's.

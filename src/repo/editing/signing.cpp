@@ -4,6 +4,7 @@
 #include "git/history/ancestry.hpp"
 #include "git/object/commit.hpp"
 #include "git/signing/signed_object.hpp"
+#include "repo/naming/revision.hpp"
 #include "repo/refs/refs.hpp"
 
 namespace branchly {
@@ -23,7 +24,25 @@ std::string payload_of(Repository& repo, const Object& object) {
   return split_signature(object.type, object.bytes(), repo.format()).payload;
 }
 
+// A copy of a remote's tag has that tag's name at its end.
+bool is_ref_of_tag(Bytes ref, Bytes tag_name) {
+  return ref == concat(kTagPrefix, tag_name) ||
+         (ref.starts_with("refs/remotes/") && ref.ends_with(concat("/", tag_name)));
+}
+
 }  // namespace
+
+Verified verify_revision(Repository& repo, Bytes revision) {
+  const NamedObject named = resolve_named(repo, revision);
+  const bool is_tag = repo.objects().type_of(named.id) == ObjectType::tag;
+  const ObjectId id = is_tag ? named.id : resolve_commit(repo, revision);
+  const Object object = repo.objects().read(id);
+  Verdict verdict = repo.verifier().verify(object);
+  if (is_tag && verdict.status == SignatureStatus::good && !named.ref.empty() &&
+      !is_ref_of_tag(named.ref, parse_tag(object.bytes(), repo.format()).name))
+    verdict = {.status = SignatureStatus::bad, .key = verdict.key, .format = verdict.format};
+  return {id, std::move(verdict)};
+}
 
 std::optional<std::string> signing_payload(Repository& repo, const ObjectId& id, const RefName& branch) {
   const Object object = repo.objects().read(id);

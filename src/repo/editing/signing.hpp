@@ -6,6 +6,14 @@
 
 namespace branchly {
 
+struct Verified {
+  ObjectId id;
+  Verdict verdict;
+};
+// Verifies the annotated tag that `revision` names, or else its commit. A tag that is asked for by a name is
+// good only if that is the name that was signed.
+Verified verify_revision(Repository& repo, Bytes revision);
+
 // The bytes to sign. Nothing for a commit that the branch has already, as after a fast-forward.
 std::optional<std::string> signing_payload(Repository& repo, const ObjectId& id, const RefName& branch);
 

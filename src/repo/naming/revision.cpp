@@ -14,8 +14,6 @@ namespace {
 constexpr size_t kShortestPrefix = 4;
 constexpr size_t kMostWithOnePrefix = 1000;
 
-bool is_head(Bytes name) { return name == "HEAD" || name == "@"; }
-
 class Resolver {
  public:
   Resolver(Repository& repo, Bytes revision) : repo_(repo), revision_(revision) {}
@@ -56,7 +54,15 @@ class Resolver {
     fail(ErrorCode::invalid, concat("is a ", type_name(*type), ", not a ", type_name(wanted)));
   }
 
+  // The ref that was read last, and what it held.
+  const NamedObject& last_named() const { return last_named_; }
+
  private:
+  ObjectId held_by(Bytes ref, const ObjectId& id) {
+    last_named_ = {id, std::string(ref)};
+    return id;
+  }
+
   [[noreturn]] void fail(ErrorCode code, Bytes problem, std::string hint = {}) const {
     throw Error(code, concat("revision ", in_quotes(revision_), " ", problem))
         .with("rev", revision_)
@@ -96,7 +102,7 @@ class Resolver {
     if (const ObjectId versioned = find_versioned_tag(repo_.graph(), commit, name)) return versioned;
     const auto plain = repo_.storage().read_ref(concat(kTagPrefix, name));
     if (!plain) fail_unknown();
-    return plain->id;
+    return held_by(plain->name, plain->id);
   }
 
   ObjectId from_name(Bytes name) {
@@ -110,7 +116,7 @@ class Resolver {
       fail(ErrorCode::not_found, "does not exist: the default branch has no commit yet");
     if (!ref) return from_prefix(name);
     if (ref->name.starts_with(kBranchPrefix)) known_commit_ = ref->id;
-    return ref->id;
+    return held_by(ref->name, ref->id);
   }
 
   // The output of `git describe` ends in "-g" and the start of a commit's id.
@@ -159,22 +165,25 @@ class Resolver {
                              : name.starts_with("refs/") ? std::string(name)
                                                          : concat(kBranchPrefix, name);
     // The ref itself answers for the time since its last move, which may have left the log.
-    if (ref && ref->updated_at <= until && steps.value_or(0) == 0) return ref->id;
-    const ObjectId id =
-        ref_name_problem(full) == nullptr ? from_reflog(full, until, steps.value_or(0)) : ObjectId();
+    if (ref && ref->updated_at <= until && steps.value_or(0) == 0) return held_by(full, ref->id);
+    const ObjectId id = ref_name_problem(full) == nullptr
+                            ? from_reflog(full, ref ? ref->created_at : INT64_MIN, until, steps.value_or(0))
+                            : ObjectId();
     if (!id)
       fail(ErrorCode::not_found, "does not exist: the reflog does not show the ref then",
            "See branchly_reflog.");
-    return id;
+    return held_by(full, id);
   }
 
   // Where the ref stood at `until`, or `steps` moves before that, under this name or an earlier one.
-  ObjectId from_reflog(std::string name, Instant until, uint64_t steps) {
-    ObjectId found;
+  ObjectId from_reflog(std::string name, Instant created_at, Instant until, uint64_t steps) {
+    std::optional<ObjectId> found;
+    ReflogEntry oldest;
     Instant before = INT64_MAX;
     while (!name.empty()) {
       std::string earlier_name;
       repo_.storage().read_reflog(name, before, [&](const ReflogEntry& entry) {
+        oldest = entry;
         // Under an earlier name, the newest entry is the rename's own removal of it.
         if (std::exchange(before, INT64_MAX) != INT64_MAX && !entry.new_id) return true;
         if (entry.at <= until && steps-- == 0) {
@@ -187,7 +196,23 @@ class Resolver {
       });
       name = std::move(earlier_name);
     }
-    return found;
+    if (found) return *found;
+    const bool was_not_yet_created = until < created_at && created_at <= oldest.at;
+    return steps > 0 || was_not_yet_created ? ObjectId() : before_entry(oldest, until != INT64_MAX);
+  }
+
+  // The log's oldest entry says where the ref stood before it, but not since when.
+  ObjectId before_entry(const ReflogEntry& oldest, bool is_for_a_time) {
+    const ObjectId id = oldest.renamed_from.empty() ? oldest.old_id : oldest.new_id;
+    if (!id || !repo_.objects().type_of(id)) return {};
+    if (is_for_a_time) {
+      repo_.warn(
+          Error(ErrorCode::not_found, concat("the reflog does not go back to ", in_quotes(revision_),
+                                             ", so this is where the ref stood before its oldest entry"))
+              .with("rev", revision_)
+              .hint("Entries expire after branchly.reflog_retention, and when their commits are pruned."));
+    }
+    return id;
   }
 
   ObjectId ancestor(const ObjectId& id, uint64_t steps) {
@@ -225,6 +250,7 @@ class Resolver {
   Repository& repo_;
   Bytes revision_;
   ObjectId known_commit_;
+  NamedObject last_named_;
 };
 
 ObjectId resolve_as(Repository& repo, Bytes revision, ObjectType type) {
@@ -243,23 +269,10 @@ ObjectId resolve_tree(Repository& repo, Bytes revision) {
   return resolve_as(repo, revision, ObjectType::tree);
 }
 
-std::optional<Ref> find_ref(Repository& repo, Bytes name) {
-  if (is_head(name)) return repo.storage().read_ref(repo.head_ref());
-  for (const Bytes prefix : {Bytes(""), Bytes("refs/"), kTagPrefix, kBranchPrefix, Bytes("refs/remotes/")}) {
-    const std::string full = concat(prefix, name);
-    if (!full.starts_with("refs/")) continue;
-    auto ref = repo.storage().read_ref(full);
-    if (!ref) continue;
-    if (!prefix.empty() && prefix != kBranchPrefix && prefix != "refs/remotes/" &&
-        repo.storage().read_ref(concat(kBranchPrefix, name))) {
-      repo.warn(Error(ErrorCode::invalid, concat("the name ", in_quotes(name),
-                                                 " is ambiguous: ", in_quotes(full), " hides the branch"))
-                    .with("ref", full)
-                    .hint(concat("For the branch, write ", in_quotes(concat(kBranchPrefix, name)), ".")));
-    }
-    return ref;
-  }
-  return std::nullopt;
+NamedObject resolve_named(Repository& repo, Bytes revision) {
+  Resolver resolver(repo, revision);
+  const ObjectId id = resolver.resolve();
+  return resolver.last_named().id == id ? resolver.last_named() : NamedObject{id, {}};
 }
 
 ObjectId tip_at_hand(Repository& repo) {

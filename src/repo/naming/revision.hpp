@@ -1,7 +1,7 @@
 // From what a user calls a revision to an object of the repository.
 #pragma once
 
-#include "repo/core/repository.hpp"
+#include "repo/naming/ref_lookup.hpp"
 
 namespace branchly {
 
@@ -17,8 +17,12 @@ ObjectId resolve_id(Repository& repo, Bytes revision);
 ObjectId resolve_commit(Repository& repo, Bytes revision);
 ObjectId resolve_tree(Repository& repo, Bytes revision);
 
-// The ref that a name stands for, by Git's order of precedence.
-std::optional<Ref> find_ref(Repository& repo, Bytes name);
+struct NamedObject {
+  ObjectId id;
+  // The full name of the ref by which the revision names this very object. Empty if it does not.
+  std::string ref;
+};
+NamedObject resolve_named(Repository& repo, Bytes revision);
 
 // Of Repository::branch_at_hand. No id if the repository has no such branch and no default one.
 ObjectId tip_at_hand(Repository& repo);

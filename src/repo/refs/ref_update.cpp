@@ -173,7 +173,8 @@ void place_new_refs(Repository& repo, std::span<const RefUpdate> updates, const 
                       update.name.brief() == "master");
   };
   for (const RefUpdate& update : updates) {
-    if (update.name.is_branch() && update.new_id && (best == nullptr || merit(update) >= merit(*best)))
+    if (update.name.is_branch() && update.new_id && (best == nullptr || merit(update) >= merit(*best)) &&
+        rule_escaped_by(repo, repo.head_ref(), update.name.full()) == nullptr)
       best = &update;
   }
   if (best != nullptr && !repo.storage().read_ref(repo.head_ref()))

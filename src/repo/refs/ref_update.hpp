@@ -66,7 +66,7 @@ ObjectId advance_branch(Repository& repo, const BranchTarget& target, Bytes acti
 
 // Call after updates that may have created refs without naming where they start. It infers their lineage;
 // and if the default branch does not exist, makes one of them the default: one at `preferred` if there is
-// one, and "main" or "master" before others.
+// one, and "main" or "master" before others. It must be under all of the default branch's rules.
 void place_new_refs(Repository& repo, std::span<const RefUpdate> updates, const ObjectId& preferred = {});
 
 }  // namespace branchly

@@ -4,6 +4,7 @@
 #include "git/object/commit.hpp"
 #include "repo/naming/revision.hpp"
 #include "repo/refs/lineage.hpp"
+#include "repo/refs/rules.hpp"
 
 namespace branchly {
 namespace {
@@ -27,6 +28,19 @@ Ref lock_existing(Repository& repo, const RefName& name) {
   auto ref = lock_ref(repo, name);
   if (!ref) fail_no_such_ref(name);
   return std::move(*ref);
+}
+
+// The default follows a renamed branch, and its rules do not.
+void check_new_default(Repository& repo, const RefName& new_name) {
+  const RefRule* rule = rule_escaped_by(repo, repo.head_ref(), new_name.full());
+  if (rule == nullptr) return;
+  throw Error(
+      ErrorCode::refused,
+      concat(RefName::parse(repo.head_ref()).describe(),
+             " is protected: it is the default branch, and its rule does not cover ", new_name.describe()))
+      .with("ref", repo.head_ref())
+      .with("rule", rule->pattern)
+      .hint("An admin can create the new branch, and make it the default with branchly_alter_repo.");
 }
 
 }  // namespace
@@ -54,6 +68,7 @@ ObjectId create_branch(Repository& repo, const BranchTarget& branch, Bytes start
 void rename_branch(Repository& repo, const RefName& name, const RefName& new_name) {
   const Ref old = lock_existing(repo, name);
   if (name.full() == new_name.full()) return;
+  if (name.full() == repo.head_ref()) check_new_default(repo, new_name);
   const auto lineage = rename_in_lineage(repo, old, new_name);
   if (name.full() == repo.head_ref()) repo.set_default_branch(new_name.brief());
   // The old name goes first, so that "a" can become "a/b".

@@ -6,6 +6,7 @@
 #include "git/history/ancestry.hpp"
 #include "git/store/tree_walk.hpp"
 #include "git/tags/dictionary.hpp"
+#include "repo/naming/ref_lookup.hpp"
 
 namespace branchly {
 namespace {
@@ -93,6 +94,14 @@ void check_signatures(Repository& repo, const RefRule& rule, const RefUpdate& up
   }
 }
 
+// `tag:NAME` prefers a versioned tag, so one that differs from the plain tag of its name moves that name.
+bool hides_plain_tag(Repository& repo, Bytes name, const TagValues& values) {
+  const auto plain = repo.storage().read_ref(concat(kTagPrefix, name));
+  return plain && std::any_of(values.begin(), values.end(), [&](const ObjectId& commit) {
+           return commit != (plain->peeled ? plain->peeled : plain->id);
+         });
+}
+
 // A rule for refs/tags/NAME also covers the versioned tag NAME, which changes as a branch does.
 void check_versioned_tags(Repository& repo, const RefUpdate& update) {
   const auto rules = repo.host().rules();
@@ -120,7 +129,8 @@ void check_versioned_tags(Repository& repo, const RefUpdate& update) {
       continue;
     for (const RefRule& rule : rules) {
       if (!matches_pattern(rule.pattern, concat(kTagPrefix, name))) continue;
-      const bool existed = before.contains(name) || published.contains(name);
+      const bool existed =
+          before.contains(name) || published.contains(name) || hides_plain_tag(repo, name, values);
       const char* reason = !rule.admits_caller ? "only named roles and tokens may change it"
                            : values.empty()    ? (rule.allow_delete ? nullptr : "it cannot be deleted")
                            : existed && !rule.allow_force ? "it cannot be moved"
@@ -140,6 +150,16 @@ void check_patch_ref(Repository& repo, const RefUpdate& update) {
       .hint("To rewind it all the same, use branchly_update_ref with force => true, or git push --force.");
 }
 
+// Between two protected refs the kind decides, so the newcomer could otherwise take the other's name.
+void check_new_name(Repository& repo, const RefUpdate& update) {
+  const auto hidden = update.expected ? std::nullopt : protected_ref_hidden_by(repo, update.name);
+  if (!hidden) return;
+  throw Error(ErrorCode::refused, concat(RefName::parse(*hidden).describe(),
+                                         " is protected: ", update.name.describe(), " would take its name"))
+      .with("ref", update.name.full())
+      .hint("Choose another name.");
+}
+
 }  // namespace
 
 std::string full_ref_pattern(Bytes pattern) {
@@ -153,6 +173,7 @@ std::string full_ref_pattern(Bytes pattern) {
 
 void check_rules(Repository& repo, const RefUpdate& update) {
   check_patch_ref(repo, update);
+  check_new_name(repo, update);
   check_versioned_tags(repo, update);
   for (const RefRule& rule : repo.host().rules()) {
     if (!matches_pattern(rule.pattern, update.name.full())) continue;
@@ -165,6 +186,13 @@ void check_rules(Repository& repo, const RefUpdate& update) {
     if (rule.paths) check_paths(repo, rule, *rule.paths, update);
     if (rule.requires_signed) check_signatures(repo, rule, update);
   }
+}
+
+const RefRule* rule_escaped_by(Repository& repo, Bytes default_ref, Bytes successor) {
+  for (const RefRule& rule : repo.host().rules()) {
+    if (matches_pattern(rule.pattern, default_ref) && !matches_pattern(rule.pattern, successor)) return &rule;
+  }
+  return nullptr;
 }
 
 bool rules_admit_caller(Repository& repo, Bytes ref) {

@@ -40,6 +40,7 @@ class Reconciliation {
         for (const Bytes ref : diverged_) settle(ref);
         keep_hosts_tips();
         if (!has_moved_) throw NothingMoved();
+        if (arrival_) arrival_->finish();
       });
     } catch (const NothingMoved&) {
       // Any placeholder is back, and is no news.
@@ -54,7 +55,7 @@ class Reconciliation {
 
  private:
   void take_pack(ByteSource& pack) {
-    Arrival arrival(repo_, host_.format.value_or(repo_.format()));
+    Arrival& arrival = arrival_.emplace(repo_, host_.format.value_or(repo_.format()));
     ingest_pack(repo_.objects(), pack);
     repo_.check_size();
     // An empty first commit is no work of ours to merge or to push, whatever the host calls its main line.
@@ -223,6 +224,7 @@ class Reconciliation {
   const HostListing& host_;
   const Authorship& by_;
   Reconciled done_;
+  std::optional<Arrival> arrival_;
   // Keys of its states.
   std::vector<Bytes> pulls_;
   std::vector<Bytes> diverged_;

@@ -83,6 +83,7 @@ size_t import_stream(Repository& repo, ByteSource& stream, bool force, std::opti
     update_ref(repo, update);
   }
   place_new_refs(repo, updates);
+  if (arrival) arrival->finish();
   return updates.size();
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "base/wildcards.hpp"
 #include "git/history/ancestry.hpp"
 #include "git/object/hash.hpp"
 #include "git/pack/stored_pack.hpp"
@@ -20,15 +21,6 @@ bool stores_only(Repository& repo, const ObjectId& commit) {
   repo.storage().list_loose("", [&](const LooseInfo& info) { return look(info.id); });
   for (StoredPack* pack : repo.objects().packs()) pack->index().list("", look);
   return only;
-}
-
-void remove_branch(Repository& repo, const ObjectId& placeholder) {
-  update_ref(repo, {.name = RefName::parse(repo.head_ref()),
-                    .expected = placeholder,
-                    .new_id = {},
-                    .action = "replace",
-                    .removes_placeholder = true});
-  repo.host().forget_placeholder();
 }
 
 // The reflog goes too, since it would name them.
@@ -58,8 +50,8 @@ ObjectId lone_placeholder(Repository& repo) {
 
 Arrival::Arrival(Repository& repo, ObjectFormat format) : repo_(repo), placeholder_(lone_placeholder(repo)) {
   if (placeholder_ && format != repo.format()) {
-    const ObjectId placeholder = std::exchange(placeholder_, {});
-    remove_branch(repo, placeholder);
+    const ObjectId placeholder = placeholder_;
+    remove_placeholder();
     // A hook may have written meanwhile.
     if (stores_only(repo, placeholder) && !repo.storage().read_ref(repo.head_ref())) {
       remove_objects(repo, placeholder);
@@ -73,8 +65,34 @@ void Arrival::make_way_for(Bytes ref, const ObjectId& tip) {
   const bool is_main_line = ref == repo_.head_ref() || ref == "refs/heads/main" || ref == "refs/heads/master";
   if (!placeholder_ || !is_main_line || !tip || repo_.objects().type_of(tip) != ObjectType::commit) return;
   CommitGraph& graph = repo_.graph();
-  if (!is_ancestor(graph, graph.ref(placeholder_), graph.ref(tip)))
-    remove_branch(repo_, std::exchange(placeholder_, {}));
+  if (rule_escaped_by(repo_, repo_.head_ref(), ref) == nullptr &&
+      !is_ancestor(graph, graph.ref(placeholder_), graph.ref(tip)))
+    remove_placeholder();
+}
+
+void Arrival::remove_placeholder() {
+  update_ref(repo_, {.name = RefName::parse(repo_.head_ref()),
+                     .expected = std::exchange(placeholder_, {}),
+                     .new_id = {},
+                     .action = "replace",
+                     .removes_placeholder = true});
+  repo_.host().forget_placeholder();
+  has_made_way_ = true;
+}
+
+void Arrival::finish() const {
+  const std::string head = repo_.head_ref();
+  if (!has_made_way_ || repo_.storage().read_ref(head)) return;
+  for (const RefRule& rule : repo_.host().rules()) {
+    if (!matches_pattern(rule.pattern, head)) continue;
+    throw Error(ErrorCode::refused,
+                concat(RefName::parse(head).describe(),
+                       " is protected: a history that replaces its first commit must bring "
+                       "a branch of that name that passes its rules"))
+        .with("ref", head)
+        .with("rule", rule.pattern)
+        .hint("Send your main line to that branch, or have an admin change the rule.");
+  }
 }
 
 }  // namespace branchly

@@ -16,14 +16,20 @@ class Arrival {
   Arrival(Repository& repo, ObjectFormat format);
 
   // Once they are, and for each ref before any moves. A main line that does not build on the placeholder
-  // takes its place: that is the default branch, or one called main or master.
+  // takes its place: that is the default branch, or one called main or master that is under the same rules.
   void make_way_for(Bytes ref, const ObjectId& tip);
   // No id if there was none, or it has gone.
   const ObjectId& placeholder() const { return placeholder_; }
+  // Call once the refs have moved and been placed. Throws `refused` if a protected branch has made way, and
+  // no branch under its rules has arrived.
+  void finish() const;
 
  private:
+  void remove_placeholder();
+
   Repository& repo_;
   ObjectId placeholder_;
+  bool has_made_way_ = false;
 };
 
 }  // namespace branchly

@@ -52,7 +52,7 @@ class Push {
 
   void take_pack() {
     if (!push_.pack_offset && push_.format == repo_.settings().format.value_or(push_.format)) return;
-    Arrival arrival(repo_, push_.format);
+    Arrival& arrival = arrival_.emplace(repo_, push_.format);
     if (!push_.pack_offset) return;
     cut_off_ = ingest_pushed_pack(repo_.objects(), request_, *push_.pack_offset, push_.is_from_shallow_clone);
     repo_.check_size();
@@ -116,11 +116,13 @@ class Push {
     }
     if (moved_.empty()) throw NothingMoved();
     place_new_refs(repo_, moved_);
+    if (arrival_) arrival_->finish();
   }
 
   Repository& repo_;
   ByteSource& request_;
   PushRequest push_;
+  std::optional<Arrival> arrival_;
   IdSet cut_off_;
   std::vector<RefUpdate> moved_;
   std::set<std::string> hints_;

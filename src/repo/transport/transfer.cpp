@@ -99,6 +99,7 @@ uint32_t unpack(Repository& repo, ByteSource& pack) {
   const Arrival arrival(repo, is_open ? detect_pack_format(pack).value_or(repo.format()) : repo.format());
   const uint32_t objects = ingest_pack(repo.objects(), pack);
   repo.check_size();
+  arrival.finish();
   return objects;
 }
 
@@ -140,6 +141,7 @@ size_t unbundle(Repository& repo, ByteSource& bundle, bool force) {
     update_ref(repo, update);
   }
   place_new_refs(repo, updates, head);
+  arrival.finish();
   return updates.size();
 }
 

@@ -1,0 +1,97 @@
+#include "repo/naming/ref_lookup.hpp"
+
+#include <algorithm>
+
+#include "base/wildcards.hpp"
+
+namespace branchly {
+namespace {
+
+constexpr Bytes kRefsPrefix = "refs/";
+constexpr Bytes kRemotesPrefix = "refs/remotes/";
+// What Git puts before a name, in the order in which it tries them.
+constexpr Bytes kLookupPrefixes[] = {"", kRefsPrefix, kTagPrefix, kBranchPrefix, kRemotesPrefix};
+
+std::optional<Ref> first_in_gits_order(Repository& repo, Bytes name) {
+  for (const Bytes prefix : kLookupPrefixes) {
+    const std::string full = concat(prefix, name);
+    if (auto ref = full.starts_with(kRefsPrefix) ? repo.storage().read_ref(full) : std::nullopt) return ref;
+  }
+  return std::nullopt;
+}
+
+// Whether the name itself says what kind of ref it is for.
+bool states_its_kind(Bytes name) {
+  return name.starts_with(kRefsPrefix) || name.starts_with("heads/") || name.starts_with("tags/");
+}
+
+// The full name of the protected ref that has the first right to `name`. A ref need not exist to have that
+// right if the name states its kind, or if it is a branch whose rule has no wildcard.
+std::optional<std::string> protected_meaning(std::span<const RefRule> rules, Bytes name,
+                                             FunctionRef<bool(Bytes)> exists) {
+  const auto has_right = [&](const std::string& full, bool is_stated) {
+    bool is_protected = false;
+    for (const RefRule& rule : rules) {
+      if (rule.pattern == full && full.starts_with(kBranchPrefix)) return true;
+      is_protected = is_protected || matches_pattern(rule.pattern, full);
+    }
+    return is_protected && (is_stated || exists(full));
+  };
+  if (name.starts_with(kRefsPrefix) && has_right(std::string(name), true)) return std::string(name);
+  for (const bool wants_branch : {true, false}) {
+    for (const Bytes prefix : {kRefsPrefix, kTagPrefix, kBranchPrefix, kRemotesPrefix}) {
+      std::string full = concat(prefix, name);
+      if (full.starts_with(kBranchPrefix) == wants_branch &&
+          has_right(full, prefix == kRefsPrefix && states_its_kind(name) && !name.starts_with(kRefsPrefix)))
+        return full;
+    }
+  }
+  return std::nullopt;
+}
+
+void warn_of_hidden_ref(Repository& repo, Bytes name, Bytes winner, Bytes hidden) {
+  const Bytes kind = hidden.starts_with(kBranchPrefix) ? "branch"
+                     : hidden.starts_with(kTagPrefix)  ? "tag"
+                                                       : "other ref";
+  repo.warn(Error(ErrorCode::invalid, concat("the name ", in_quotes(name),
+                                             " is ambiguous: ", in_quotes(winner), " hides the ", kind))
+                .with("ref", winner)
+                .hint(concat("For the ", kind, ", write ", in_quotes(hidden), ".")));
+}
+
+}  // namespace
+
+std::optional<Ref> find_ref(Repository& repo, Bytes name) {
+  if (is_head(name)) return repo.storage().read_ref(repo.head_ref());
+  auto first = first_in_gits_order(repo, name);
+  const std::string branch = concat(kBranchPrefix, name);
+  // The commonest reads need no look at the rules.
+  if (!first || first->name == name || (first->name == branch && !states_its_kind(name))) return first;
+
+  const auto exists = [&](Bytes full) { return repo.storage().read_ref(full).has_value(); };
+  if (const auto meant = protected_meaning(repo.host().rules(), name, exists);
+      meant && *meant != first->name) {
+    warn_of_hidden_ref(repo, name, *meant, first->name);
+    return repo.storage().read_ref(*meant);
+  }
+  if (first->name != branch && exists(branch)) warn_of_hidden_ref(repo, name, first->name, branch);
+  return first;
+}
+
+std::optional<std::string> protected_ref_hidden_by(Repository& repo, const RefName& created) {
+  const auto rules = repo.host().rules();
+  if (rules.empty()) return std::nullopt;
+  const auto exists = [&](Bytes full) { return repo.storage().read_ref(full).has_value(); };
+  const auto will_exist = [&](Bytes full) { return full == created.full() || exists(full); };
+  for (const Bytes prefix : kLookupPrefixes) {
+    Bytes name = created.full();
+    if (!take_prefix(name, prefix)) continue;
+    auto before = protected_meaning(rules, name, exists);
+    if (before && *before != created.full() && exists(*before) &&
+        (prefix.empty() || protected_meaning(rules, name, will_exist) == created.full()))
+      return before;
+  }
+  return std::nullopt;
+}
+
+}  // namespace branchly
