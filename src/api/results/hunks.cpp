@@ -69,9 +69,10 @@ class HunkWriter {
 }  // namespace
 
 pg::Cell hunks_cell(const FileDiff& diff, JsonbWriter& json) {
-  // Besides its content, a line takes between these many bytes of keys, entries and numbers.
-  constexpr uint64_t kLeastForLine = 72;
+  // Besides its content, a line or a hunk takes between these many bytes of keys, entries and numbers.
+  constexpr uint64_t kLeastForLine = 80;
   constexpr uint64_t kMostForLine = 104;
+  constexpr uint64_t kLeastForHunk = 128;
   constexpr uint64_t kMostForHunk = 256;
   uint64_t hunks = 0;
   uint64_t lines = 0;
@@ -82,7 +83,7 @@ pg::Cell hunks_cell(const FileDiff& diff, JsonbWriter& json) {
     lines += extent.lines;
     bytes += extent.bytes;
   }
-  if (lines * kLeastForLine > JsonbWriter::kLargest) return {};
+  if (lines * kLeastForLine + hunks * kLeastForHunk > JsonbWriter::kLargest) return {};
   json.clear(bytes + lines * kMostForLine + hunks * kMostForHunk);
   json.begin_array(static_cast<uint32_t>(hunks));
   for (const FileDiff::Section& section : diff.sections()) {
