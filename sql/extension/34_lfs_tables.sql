@@ -12,6 +12,14 @@ COMMENT ON TABLE branchly.lfs_objects IS 'The large files that each repository h
 CREATE POLICY branchly_lfs_access ON branchly.pages FOR SELECT
   USING (EXISTS (SELECT FROM branchly.lfs_objects WHERE lfs_objects.pack_id OPERATOR(pg_catalog.=) pages.pack_id));
 
+CREATE TABLE branchly.lfs_leftovers (
+  repo_id uuid NOT NULL,
+  id uuid NOT NULL,
+  pack_id uuid NOT NULL,
+  PRIMARY KEY (repo_id, id)
+);
+COMMENT ON TABLE branchly.lfs_leftovers IS 'Pages of large files that a repository gave up while another transaction had them locked. Maintenance frees those that nobody uses.';
+
 CREATE TABLE branchly.lfs_usage (
   repo_id uuid NOT NULL,
   slot bigint NOT NULL,

@@ -22,6 +22,14 @@ CREATE TABLE branchly.inherited_erasures (
 CREATE INDEX inherited_erasures_by_keeper ON branchly.inherited_erasures (keeper, erasure);
 COMMENT ON TABLE branchly.inherited_erasures IS 'The erasures that a fork enforces by the rows of erased_objects that another repository of its tenant keeps.';
 
+CREATE TABLE branchly.lfs_leftovers (
+  repo_id uuid NOT NULL,
+  id uuid NOT NULL,
+  pack_id uuid NOT NULL,
+  PRIMARY KEY (repo_id, id)
+);
+COMMENT ON TABLE branchly.lfs_leftovers IS 'Pages of large files that a repository gave up while another transaction had them locked. Maintenance frees those that nobody uses.';
+
 -- Last: row-level security, privileges and a place in pg_dump for the new tables. The others keep their privileges.
 DO $$
 DECLARE

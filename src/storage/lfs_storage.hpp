@@ -26,7 +26,13 @@ class LfsStorage {
   virtual bool renew(const ObjectId& oid) = 0;
   // The caller vouches for the hash. `content` is read only if the tenant has no copy to share.
   virtual void add(const ObjectId& oid, ByteSource& content) = 0;
-  virtual void remove(std::vector<LfsInfo> objects) = 0;
+  // It does not wait for another transaction that is sharing or removing the same content. That content is
+  // then a leftover: the repository no longer has it, but its bytes may still be stored.
+  virtual void remove(const std::vector<LfsInfo>& objects) = 0;
+  // Frees the leftovers of all repositories, as far as it can without waiting.
+  virtual void free_leftovers() = 0;
+  // Waits until this repository's leftovers are freed, or belong to another repository.
+  virtual void wait_for_own_leftovers() = 0;
 
   bool is_empty() {
     bool found = false;

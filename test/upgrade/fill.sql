@@ -58,6 +58,9 @@ INSERT INTO deployments SELECT branchly_resolve('acme/sha1');
 SELECT branchly_add_remote('acme/sha1', 'origin', 'https://git.example.com/site.git');
 SELECT count(pushed) FROM branchly.claim_syncs() AS job, branchly.sync_refs(job.repo, job.remote, job.lease, '') AS pushed;
 
+-- Only a race leaves such a row.
+INSERT INTO branchly.lfs_leftovers SELECT id, gen_random_uuid(), gen_random_uuid() FROM branchly.repos WHERE name = 'sha1';
+
 CREATE TABLE questions (query text);
 INSERT INTO questions
 SELECT format('SELECT repo AS asked_of, answer.* FROM branchly_repos(), %s WITH ORDINALITY AS answer', call) FROM unnest(ARRAY[

@@ -1,6 +1,6 @@
 #include "pg/storage/lfs.hpp"
 
-#include "base/error.hpp"
+#include "base/interrupt.hpp"
 #include "git/object/hash.hpp"
 #include "pg/storage/usage.hpp"
 
@@ -16,20 +16,42 @@ LfsInfo lfs_info(Scan& row) {
           row.key(kLfsPages)};
 }
 
-StorageKey key_of_pages(Bytes tenant, const ObjectId& oid) {
+constexpr const char* kLfsLeftovers = "lfs_leftovers";
+constexpr int kLeftoverPages = 2;
+
+// The keys of all of a tenant's copies of one content start with the same bytes. Version 0.2.0 filled the
+// rest from the same hash, so its copies are found too.
+StorageKey key_of_copy(Bytes tenant, const ObjectId& oid, const StorageKey& ending) {
+  constexpr size_t kSharedBytes = 12;
   Hasher hasher(ObjectFormat::sha256);
   hasher.update(concat(tenant, "/", oid.raw()));
-  StorageKey key{};
-  hasher.finish().raw().copy(key.data(), key.size());
+  const ObjectId hash = hasher.finish();
+  StorageKey key = ending;
+  hash.raw().copy(key.data(), kSharedBytes);
   return key;
 }
 
-// The hash by which some repository knows these pages.
-std::optional<ObjectId> user_of_pages(const StorageKey& key) {
+// False if another transaction's lock is in the way, or the pages are gone.
+bool try_lock_pages(View& view, const StorageKey& key, RowLock mode) {
+  Table pages("pages", Table::Use::write);
+  Scan first(pages, view.snapshot(), {Cell::key(key)}, {.untracked = true});
+  return first.next() && first.try_lock(mode);
+}
+
+// Deletes the pages unless some repository uses them. Returns false if that cannot be told without waiting
+// for a transaction that is adding or removing a user.
+bool try_release_pages(const StorageKey& key) {
   View latest(View::Kind::latest);
-  Table table(kLfsObjects, Table::Use::read);
-  Scan row(table, latest.snapshot(), {Cell::key(key)}, {.index = kLfsByPages, .untracked = true});
-  return row.next() ? std::optional(row.id(kLfsOid)) : std::nullopt;
+  if (!try_lock_pages(latest, key, RowLock::exclusive)) {
+    Table pages("pages", Table::Use::read);
+    return !Scan(pages, latest.snapshot(), {Cell::key(key)}, {.untracked = true}).next();
+  }
+  // A user that committed just before we got the lock must be seen.
+  latest.refresh();
+  Table users(kLfsObjects, Table::Use::read);
+  if (!Scan(users, latest.snapshot(), {Cell::key(key)}, {.index = kLfsByPages, .untracked = true}).next())
+    delete_rows("pages", latest, {Cell::key(key)}, {.untracked = true});
+  return true;
 }
 
 }  // namespace
@@ -71,42 +93,79 @@ bool PgLfs::renew(const ObjectId& oid) {
   return true;
 }
 
-bool PgLfs::share_pages(const LfsInfo& object) {
-  {
-    Table pages("pages", Table::Use::write);
-    Scan first(pages, adapter_.view_.snapshot(), {Cell::key(object.key)}, {.untracked = true});
-    if (!first.next() || first.lock(RowLock::key_share, adapter_.view_) == Locked::no) return false;
+std::optional<StorageKey> PgLfs::share_copy(const ObjectId& oid) {
+  StorageKey highest;
+  highest.fill('\xff');
+  const StorageKey first = key_of_copy(tenant_, oid, {});
+  const StorageKey last = key_of_copy(tenant_, oid, highest);
+  Table table(kLfsObjects, Table::Use::read);
+  std::optional<StorageKey> tried;
+  for (Scan row(table, adapter_.view_.snapshot(), {},
+                {.index = kLfsByPages, .from = Cell::key(first), .to = Cell::key(last), .untracked = true});
+       row.next();) {
+    const StorageKey key = row.key(kLfsPages);
+    if (row.id(kLfsOid) != oid || std::exchange(tried, key) == key) continue;
+    if (try_lock_pages(adapter_.view_, key, RowLock::key_share)) return key;
   }
-  if (user_of_pages(object.key) != object.oid)
-    fail_damaged(concat("the pages for the LFS content ", object.oid.hex(), " belong to something else"));
-  return true;
+  return std::nullopt;
 }
 
-// Of two transactions that add the same content, the second waits at its first page, and then shares.
+// Only a transaction that adds the same content to the same repository is waited for.
 void PgLfs::add(const ObjectId& oid, ByteSource& content) {
-  const LfsInfo object{oid, content.size(), current_instant(), key_of_pages(tenant_, oid)};
   const auto attempt = [&] {
     if (renew(oid)) return;
-    if (!share_pages(object)) adapter_.write_pages(object.key, content);
+    const auto shared = share_copy(oid);
+    const StorageKey key = shared ? *shared : key_of_copy(tenant_, oid, random_key());
+    // The row comes first, so that the loser of a race has written no pages.
     Table(kLfsObjects, Table::Use::write)
-        .insert({Cell::key(adapter_.repo_), Cell::key(object.key), Cell::time(object.stored_at),
-                 Cell::number(object.size), Cell::raw(oid.raw())});
-    note_lfs_write(adapter_.repo_, static_cast<int64_t>(object.size));
+        .insert({Cell::key(adapter_.repo_), Cell::key(key), Cell::time(current_instant()),
+                 Cell::number(content.size()), Cell::raw(oid.raw())});
+    if (!shared) adapter_.write_pages(key, content);
+    note_lfs_write(adapter_.repo_, static_cast<int64_t>(content.size()));
   };
   retry_on_clash(attempt,
                  [&] { adapter_.view_.is_fixed() ? fail_serialization() : adapter_.view_.refresh(); });
 }
 
-void PgLfs::remove(std::vector<LfsInfo> objects) {
-  // In the order in which forks lock them too.
-  std::sort(objects.begin(), objects.end(), [](const LfsInfo& a, const LfsInfo& b) { return a.oid < b.oid; });
+void PgLfs::remove(const std::vector<LfsInfo>& objects) {
+  free_leftovers();
   for (const LfsInfo& object : objects) {
-    adapter_.lock_pages(object.key);
     delete_rows(kLfsObjects, adapter_.view_, {Cell::key(adapter_.repo_), Cell::raw(object.oid.raw())});
     note_lfs_write(adapter_.repo_, -static_cast<int64_t>(object.size));
-    if (user_of_pages(object.key)) continue;
-    View latest(View::Kind::latest);
-    delete_rows("pages", latest, {Cell::key(object.key)}, {.untracked = true});
+    if (try_release_pages(object.key)) continue;
+    if (!Table::exists(kLfsLeftovers)) {
+      wait_to_release(object.key);
+      continue;
+    }
+    const StorageKey id = random_key();
+    Table(kLfsLeftovers, Table::Use::write)
+        .insert({Cell::key(adapter_.repo_), Cell::key(id), Cell::key(object.key)});
+  }
+}
+
+void PgLfs::wait_to_release(const StorageKey& key) {
+  for (; !try_release_pages(key); adapter_.view_.refresh()) {
+    check_interrupts();
+    adapter_.lock_pages(key);
+  }
+}
+
+void PgLfs::free_leftovers() {
+  if (!Table::exists(kLfsLeftovers)) return;
+  View latest(View::Kind::latest);
+  Table table(kLfsLeftovers, Table::Use::write);
+  for (Scan row(table, latest.snapshot(), {}, {.untracked = true}); row.next();) {
+    if (row.try_lock(RowLock::exclusive) && try_release_pages(row.key(kLeftoverPages))) row.remove(latest);
+  }
+}
+
+void PgLfs::wait_for_own_leftovers() {
+  if (!Table::exists(kLfsLeftovers)) return;
+  View latest(View::Kind::latest);
+  Table table(kLfsLeftovers, Table::Use::write);
+  for (Scan row(table, latest.snapshot(), {Cell::key(adapter_.repo_)}, {.untracked = true}); row.next();) {
+    wait_to_release(row.key(kLeftoverPages));
+    row.remove(latest);
   }
 }
 

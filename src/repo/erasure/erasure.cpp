@@ -243,6 +243,7 @@ void Erasure::rewrite() {
 
 void Erasure::prune() {
   collect_garbage(repo_, {.prune_before = INT64_MAX, .reviews_holds = false});
+  if (repo_.host().lfs() != nullptr) repo_.lfs().wait_for_own_leftovers();
   for (const IdSet* ids :
        std::initializer_list<const IdSet*>{&history_.changed().ids(), &unreached_, &erased_.blobs}) {
     for (const ObjectId& id : *ids) {

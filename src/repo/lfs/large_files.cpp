@@ -80,6 +80,7 @@ LfsPointers pointers_between(Repository& repo, const std::optional<std::vector<s
 }
 
 void prune_lfs(Repository& repo, Instant before) {
+  repo.lfs().free_leftovers();
   StoredPointers pointers(repo.objects());
   const auto find_garbage = [&] {
     std::vector<LfsInfo> old;

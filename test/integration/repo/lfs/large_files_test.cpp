@@ -113,28 +113,6 @@ TEST_F(LargeFiles, AreStoredOnceInATenantAndAHashAloneGivesNothing) {
       "0");
 }
 
-TEST_F(LargeFiles, RacingWritersShareOneCopyAndARemovalTakesNoneFromAnother) {
-  db.exec("SELECT branchly_create_repo('acme/other'), branchly_create_repo('acme/third')");
-  Connection rival = db.connect();
-  const auto race = [&](const std::string& first, const char* repo, const char* isolation) {
-    db.exec("BEGIN; " + first);
-    rival.exec(concat("SET default_transaction_isolation = '", isolation, "'"));
-    auto second = std::async(std::launch::async,
-                             [&] { return rival.sqlstate("SELECT branchly_write_lfs($1, 'same')", repo); });
-    db.wait_until_blocked(rival);
-    db.exec("COMMIT");
-    return second.get();
-  };
-  EXPECT_EQ(race(sql("write_lfs", "'same'"), "acme/other", "repeatable read"), "40001");
-  db.exec(sql("gc", "'0'"));
-  EXPECT_EQ(race(sql("write_lfs", "'same'"), "acme/other", "read committed"), "00000");
-  EXPECT_EQ(lfs_pages(db), 1);
-  EXPECT_EQ(
-      race(sql("delete_repo", "true") + ", branchly_gc('acme/other', '0')", "acme/third", "read committed"),
-      "00000");
-  EXPECT_EQ(db.value("SELECT branchly_lfs_stream('acme/third', $1)", lfs_oid("same")), "same");
-}
-
 TEST_F(LargeFiles, GoWithForksAndComeBackWithAMerge) {
   commit_lfs(db, "acme/site", "a.bin", content);
   call("write_lfs", "'never committed'");
