@@ -1,6 +1,7 @@
 #include "pg/access/repo_record.hpp"
 
 #include "base/error.hpp"
+#include "pg/storage/writers.hpp"
 
 namespace branchly::pg {
 namespace {
@@ -113,6 +114,7 @@ std::optional<RepoRecord> lock_repo(View& view, const StorageKey& key, RowLock m
   std::optional<RepoRecord> repo;
   with_locked_row(view, key, mode, [&](Scan& row) { repo = record_from(row); });
   if (!view.is_fixed()) view.refresh();
+  if (repo && view.is_fixed() && !is_row_current(view, key)) fail_serialization();
   return repo;
 }
 

@@ -41,28 +41,42 @@ Instant last_write(const StorageKey& repo) {
   return loose_tally(latest, repo).written_at;
 }
 
-// The other transactions that have locked the repository's row, as its header records them. Some may have
-// ended.
-std::vector<TransactionId> row_lockers(const StorageKey& repo) {
-  Table table("repos", Table::Use::read);
+// What PostgreSQL keeps about one version of a repository's row.
+struct RowHeader {
+  // Invalid if there is no such row.
+  ItemPointerData place{};
   TransactionId locker = InvalidTransactionId;
   uint16_t flags = HEAP_XMAX_INVALID;
+};
+
+RowHeader read_row_header(SnapshotData* snapshot, const StorageKey& repo) {
+  Table table("repos", Table::Use::read);
+  snapshot = table.snapshot_to_read(snapshot);
+  RowHeader header;
   const Datum key_value = Cell::key(repo).datum();
   guarded([&] {
     ScanKeyData key;
     ScanKeyInit(&key, 1, BTEqualStrategyNumber, F_UUID_EQ, key_value);
-    RelationGetIndexList(table.relation());
+    Relation repos = table.relation();
+    if (!repos->rd_indexvalid) RelationGetIndexList(repos);
     SysScanDesc scan =
-        systable_beginscan(table.relation(), table.relation()->rd_pkindex, true, SnapshotSelf, 1, &key);
+        systable_beginscan(repos, repos->rd_pkindex, OidIsValid(repos->rd_pkindex), snapshot, 1, &key);
     if (HeapTuple row = systable_getnext(scan); row != nullptr && TTS_IS_BUFFERTUPLE(scan->slot)) {
       const Buffer buffer = reinterpret_cast<BufferHeapTupleTableSlot*>(scan->slot)->buffer;
       LockBuffer(buffer, BUFFER_LOCK_SHARE);
-      locker = HeapTupleHeaderGetRawXmax(row->t_data);
-      flags = row->t_data->t_infomask;
+      header = {row->t_self, HeapTupleHeaderGetRawXmax(row->t_data), row->t_data->t_infomask};
       LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
     }
     systable_endscan(scan);
   });
+  return header;
+}
+
+// The other transactions that have locked the repository's row. Some may have ended.
+std::vector<TransactionId> row_lockers(const StorageKey& repo) {
+  const RowHeader header = read_row_header(SnapshotSelf, repo);
+  const TransactionId locker = header.locker;
+  const uint16_t flags = header.flags;
   if ((flags & HEAP_XMAX_INVALID) != 0) return {};
   std::vector<TransactionId> lockers;
   if ((flags & HEAP_XMAX_IS_MULTI) == 0) {
@@ -110,6 +124,13 @@ void pass_writers_gate(const StorageKey& repo) {
       GetCurrentTransactionStartTimestamp())
     entered.clear();
   if (entered.insert(repo).second) const BriefLock gate(repo, BriefLock::Purpose::writers_gate, ShareLock);
+}
+
+bool is_row_current(View& view, const StorageKey& repo) {
+  RowHeader seen = read_row_header(view.snapshot(), repo);
+  RowHeader latest = read_row_header(SnapshotSelf, repo);
+  return ItemPointerIsValid(&seen.place) && ItemPointerIsValid(&latest.place) &&
+         ItemPointerEquals(&seen.place, &latest.place);
 }
 
 void keep_writers_out(View& view, const StorageKey& repo, Instant patience) {

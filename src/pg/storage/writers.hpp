@@ -12,6 +12,11 @@ namespace branchly::pg {
 // writers would keep pruning out for ever.
 void pass_writers_gate(const StorageKey& repo);
 
+// Whether the view shows the row's latest version, and so no pruning has committed since.
+// Call it once the row is locked for key share: that lock alone can miss a pruning which took
+// its own lock under a savepoint, since PostgreSQL then records the update as one that changes no key.
+bool is_row_current(View& view, const StorageKey& repo);
+
 // Locks the row until the transaction ends, and moves `view`, a latest one, on. While one long transaction
 // keeps it waiting, other writers go on. They are held up only for about as long as their own transactions
 // have been seen to take. Raises 55P03 if it has to wait again after `patience`.

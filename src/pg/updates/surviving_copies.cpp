@@ -3,6 +3,7 @@
 #include "pg/access/access.hpp"
 #include "pg/server/settings.hpp"
 #include "pg/storage/lfs.hpp"
+#include "pg/storage/writers.hpp"
 #include "pg/updates/text_in_rows.hpp"
 
 extern "C" {
@@ -70,11 +71,12 @@ bool parent_is_unchanged(View& view, const StorageKey& parent) {
     with_savepoint([&] {
       Table table("repos", Table::Use::write);
       Scan row(table, view.snapshot(), {Cell::key(parent)}, {.untracked = true});
-      is_unchanged = row.next() && row.lock(RowLock::key_share, view) == Locked::yes;
+      is_unchanged =
+          row.next() && row.lock(RowLock::key_share, view) == Locked::yes && is_row_current(view, parent);
       throw Answered();
     });
   } catch (const Answered&) {
-    return is_unchanged;
+    if (!is_unchanged && view.is_fixed()) fail_serialization();
   }
   return is_unchanged;
 }

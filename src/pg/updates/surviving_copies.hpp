@@ -11,7 +11,7 @@
 namespace branchly::pg {
 
 // Waits for an open transaction that has erased in the repository, pruned, renamed or deleted it. Returns
-// false if one has committed since `view` was taken, or raises 40001 if the view cannot move on.
+// false if the row has changed since `view` was taken, or raises 40001 if the view cannot move on.
 bool parent_is_unchanged(View& view, const StorageKey& parent);
 
 struct SurvivingCopy {

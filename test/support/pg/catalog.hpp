@@ -169,6 +169,7 @@ struct Catalog : Tenants {
                                                                {"interval", "'1 day'"},
                                                                {"timestamp with time zone", "now()"},
                                                                {"uuid", "gen_random_uuid()"},
+                                                               {"oid", "1"},
                                                                {"regrole", "'postgres'"},
                                                                {"branchly.role", "'postgres'"},
                                                                {"regproc", "'now'"},

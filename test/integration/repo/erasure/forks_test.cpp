@@ -63,6 +63,19 @@ TEST_F(ErasureAndForks, AForkThatWaitedGetsTheNewHistoryAndAnOlderSnapshotFails)
   }
 }
 
+TEST_F(ErasureAndForks, AnOlderSnapshotFailsAlsoAfterAnErasureUnderASavepoint) {
+  Connection fixed = db.connect();
+  fixed.exec("BEGIN ISOLATION LEVEL REPEATABLE READ; SAVEPOINT old; SELECT 1");
+  call("alter_repo", "description => 'A newer row'");
+  db.exec("BEGIN; " + edit_sql("main", "page") + "; SAVEPOINT erasing");
+  copies(db);
+  db.exec("COMMIT");
+  for (const std::string& statement : {sql("fork", "'acme/late'"), sql("branch", "'back'")}) {
+    EXPECT_EQ(fixed.sqlstate(statement), "40001") << statement;
+    fixed.exec("ROLLBACK TO old");
+  }
+}
+
 TEST_F(ErasureAndForks, TheResultTellsNothingOfWhatTheCallerMayNotRead) {
   const std::string name = db.create_role("admin");
   db.exec("SELECT branchly_grant($1, 'acme', 'admin', 'site'), branchly_grant($1, 'open', 'read')", name);
