@@ -83,7 +83,8 @@ pg::Cell hunks_cell(const FileDiff& diff, JsonbWriter& json) {
     lines += extent.lines;
     bytes += extent.bytes;
   }
-  if (lines * kLeastForLine + hunks * kLeastForHunk > JsonbWriter::kLargest) return {};
+  // In the database's encoding, a character of four bytes takes one at least.
+  if (lines * kLeastForLine + hunks * kLeastForHunk + (bytes - lines) / 4 > JsonbWriter::kLargest) return {};
   json.clear(bytes + lines * kMostForLine + hunks * kMostForHunk);
   json.begin_array(static_cast<uint32_t>(hunks));
   for (const FileDiff::Section& section : diff.sections()) {

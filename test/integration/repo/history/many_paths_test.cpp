@@ -7,8 +7,8 @@ namespace branchly::test::many_paths_test {
 
 class ManyPaths : public testing::Test {
  protected:
-  // Each commit puts the whole tree under two long names. The files' paths take 100 MB, or 1 GB with
-  // LEVELS=17.
+  // Each commit puts the whole tree under two long names. The files' paths take 100 MB, or 500 MB with
+  // LEVELS=16.
   void SetUp() override {
     db.exec(R"(SET branchly.auto_gc = off; SELECT branchly_create_repo('t/r');
                SELECT branchly_commit('t/r', 'Leaf', '{"f": "content\n", "key.pem": "private key"}');
@@ -38,7 +38,7 @@ class ManyPaths : public testing::Test {
   }
 
   const int levels = std::getenv("LEVELS") != nullptr ? std::stoi(std::getenv("LEVELS")) : 12;
-  const double megabytes = levels > 13 ? 400 : 48;
+  const double megabytes = levels > 13 ? 300 : 48;
   Database db;
 };
 
