@@ -261,7 +261,8 @@ TEST_F(GpgVerdict, RandomKeysGetGpgsVerdict) {
     };
     // The first user id stays in force, since we trust no key without one.
     std::string packets = random() % 3 == 0 ? on_key(any(0x1f)) : "";
-    packets += user_id("A", {{0x13, day(25), one_of({signs, "", signs + key_ends_later + is_primary_id})}});
+    packets +=
+        user_id("A", {{0x13, day(25), one_of({signs, "", concat(signs, key_ends_later, is_primary_id)})}});
     for (const char* name : {"B", "C"})
       packets += user_id(name, {any(0x13), any(random() % 4 == 0 ? 0x30 : 0x10)});
     packets += packet(14, subkey.body());
