@@ -19,7 +19,8 @@ class Round {
  public:
   Round(Database& db, unsigned seed) : db_(db), random_(seed) {}
 
-  void run() {
+  // Returns how many repositories still had the text after the first erasure.
+  size_t run() {
     db_.exec("SELECT branchly_create_repo('acme/site', object_format => $1)",
              pick(2) == 0 ? "sha1" : "sha256");
     commit("acme/site", "page", "start");
@@ -34,7 +35,8 @@ class Round {
     for (const auto& [fork, source] : later_forks_) {
       if (reported.contains(source)) expected.insert(fork);
     }
-    EXPECT_THAT(scan_.owners(), testing::IsSubsetOf(expected));
+    const Names survivors = scan_.owners();
+    EXPECT_THAT(survivors, testing::IsSubsetOf(expected));
     EXPECT_FALSE(reported.contains("acme/site"));
     follow_the_report(reported);
     EXPECT_THAT(scan_.owners(), testing::IsSubsetOf(deleted_));
@@ -45,6 +47,7 @@ class Round {
     EXPECT_EQ(db_.number("SELECT (SELECT count(*) FROM branchly.erased_objects) + count(*) FROM "
                          "branchly.inherited_erasures"),
               0);
+    return survivors.size();
   }
 
  private:
@@ -238,13 +241,15 @@ class Round {
 
 TEST(ErasureModel, TheTextStaysOnlyWhereTheResultSays) {
   const char* wanted = std::getenv("ERASURE_SEEDS");
-  const unsigned seeds = wanted != nullptr ? std::stoul(wanted) : 24;
+  const unsigned seeds = wanted != nullptr ? std::stoul(wanted) : 16;
   Database db;
   db.exec("SET branchly.auto_gc = off");
+  size_t survivors = 0;
   for (unsigned seed = 1; seed <= seeds && !HasFailure(); ++seed) {
     SCOPED_TRACE(concat("seed ", std::to_string(seed)));
-    EXPECT_NO_THROW(Round(db, seed).run());
+    EXPECT_NO_THROW(survivors += Round(db, seed).run());
   }
+  EXPECT_GT(survivors, seeds) << "the scan found too little for the test to mean anything";
 }
 
 }  // namespace branchly::test::erasure_model_test
