@@ -24,10 +24,12 @@ class RequestHead {
   // Decoded one by one, so that each may hold a slash. A final slash starts none.
   const std::vector<std::string>& segments() const { return segments_; }
   // Empty past the end.
-  Bytes segment(size_t index) const { return index < segments_.size() ? Bytes(segments_[index]) : Bytes(); }
+  Bytes segment(size_t index) const BRANCHLY_BORROWED {
+    return index < segments_.size() ? Bytes(segments_[index]) : Bytes();
+  }
   // These give the first of that name.
-  std::optional<Bytes> header(Bytes name) const;
-  std::optional<Bytes> argument(Bytes name) const;
+  std::optional<Bytes> header(Bytes name) const BRANCHLY_BORROWED;
+  std::optional<Bytes> argument(Bytes name) const BRANCHLY_BORROWED;
 
   // Without its parameters, in lower case.
   std::string content_type() const;

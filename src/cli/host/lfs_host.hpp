@@ -30,7 +30,7 @@ class LfsHost {
   WebAnswer ask_once(const wire::LfsLink& link, const char* method, ByteSource* body, Bytes media_type);
   void require_success(const WebAnswer& answer);
   std::string read_short_answer();
-  Bytes read();
+  Bytes read() BRANCHLY_BORROWED;
 
   Transport& transport_;
   Access& access_;

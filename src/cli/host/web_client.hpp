@@ -49,7 +49,7 @@ class WebClient {
 
   WebAnswer ask(const WebRequest& request);
   // Of the answer's body. Empty at the end. It lasts until the next call.
-  Bytes read();
+  Bytes read() BRANCHLY_BORROWED;
 
  private:
   void configure(const WebRequest& request);

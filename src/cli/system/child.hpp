@@ -34,7 +34,7 @@ class Child {
   // What it says meanwhile is kept. False if it has stopped reading.
   bool write(Bytes bytes, Clock::duration patience);
   // Empty at the end. It lasts until the next call.
-  Bytes read(Clock::duration patience);
+  Bytes read(Clock::duration patience) BRANCHLY_BORROWED;
 
   // Neither waits nor fails.
   void write_if_ready(Bytes bytes) const noexcept;

@@ -21,7 +21,7 @@ class Input {
   const std::optional<std::string>& head() const { return head_; }
 
   // Empty at the end. It lasts until the next call.
-  Bytes read();
+  Bytes read() BRANCHLY_BORROWED;
   // Null unless it is a folder in which git-lfs has put that content.
   std::unique_ptr<ByteSource> open_large_file(const LfsPointer& object) const;
 

@@ -16,11 +16,13 @@ class Response {
   // False at a flush or a delimiter. Throws `invalid` for bad framing, at the end, and for an ERR packet.
   bool next();
   // These last until the next call. A line has no final newline.
-  Bytes packet() const { return packet_; }
-  Bytes line() const { return packet_.substr(0, packet_.size() - (packet_.ends_with('\n') ? 1 : 0)); }
+  Bytes packet() const BRANCHLY_BORROWED { return packet_; }
+  Bytes line() const BRANCHLY_BORROWED {
+    return packet_.substr(0, packet_.size() - (packet_.ends_with('\n') ? 1 : 0));
+  }
 
   // That much of what follows, unless it ends first. The last packet does not outlast this.
-  Bytes peek(size_t size) {
+  Bytes peek(size_t size) BRANCHLY_BORROWED {
     fill(size);
     return unread().substr(0, size);
   }

@@ -7,7 +7,7 @@
 
 namespace branchly {
 
-inline Bytes without_line_end(Bytes line) {
+inline Bytes without_line_end(Bytes line BRANCHLY_BORROWED) {
   for (const char end : {'\n', '\r'}) {
     if (line.ends_with(end)) line.remove_suffix(1);
   }
@@ -24,7 +24,7 @@ inline Bytes take_whole_line(Bytes& from) {
 // A place in a patch. Copy it to look ahead.
 class PatchLines {
  public:
-  explicit PatchLines(Bytes text) : rest_(text) {}
+  explicit PatchLines(Bytes text BRANCHLY_BORROWED) : rest_(text) {}
 
   bool done() const { return rest_.empty(); }
   Bytes rest() const { return rest_; }

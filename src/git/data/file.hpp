@@ -38,7 +38,7 @@ struct DataRequest {
 class DataFile {
  public:
   // Borrows `text`, which has no byte-order mark. One that cannot be read says why.
-  DataFile(Bytes text, const DataRequest& request);
+  DataFile(Bytes text BRANCHLY_BORROWED, const DataRequest& request);
   DataFile(const DataFile&) = delete;
   DataFile& operator=(const DataFile&) = delete;
 

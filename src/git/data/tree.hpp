@@ -58,7 +58,7 @@ class DataTree {
   void set_items(DataNode& container, std::vector<DataNode>& items);
 
   // A copy that lasts as long as the tree.
-  Bytes keep(Bytes text);
+  Bytes keep(Bytes text) BRANCHLY_BORROWED;
   // Counts values against the limit, beside those that `add` made.
   void count(size_t values);
   // Throws `invalid`, naming the line of that offset.

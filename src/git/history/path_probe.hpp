@@ -10,7 +10,7 @@ class PathProbe {
  public:
   PathProbe(CommitGraph& graph, Bytes path);
 
-  Bytes path() const { return path_; }
+  Bytes path() const BRANCHLY_BORROWED { return path_; }
 
   // By the stored changed-path filter alone: false says nothing.
   bool surely_same_as_first_parent(CommitRef commit);

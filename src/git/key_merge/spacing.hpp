@@ -6,7 +6,7 @@
 namespace branchly {
 
 // A lead without the blanks that only place its item. Empty if it has no comment.
-Bytes comments_in(Bytes lead, Layout layout);
+Bytes comments_in(Bytes lead BRANCHLY_BORROWED, Layout layout);
 
 // The blanks before an item of a flow, which differ between the first and the rest in `{"a": 1, "b": 2}`.
 Snippet flow_spacing(const Versions& containers, Versions item, bool is_first);

@@ -21,7 +21,7 @@ class Pathspec {
   // False only if no file under it matches.
   bool may_match_under(Bytes directory) const;
   // Files or directories that between them hold every match. The empty one is the root.
-  std::vector<Bytes> roots() const;
+  std::vector<Bytes> roots() const BRANCHLY_BORROWED;
 
  private:
   struct Item {

@@ -19,7 +19,7 @@ enum class Effort : uint8_t {
 void append_deflated(std::string& to, Bytes content, Effort effort = Effort::usual);
 
 // A zlib stream without its header and checksum, as gzip and zip hold it.
-inline Bytes raw_deflate(Bytes stream) { return stream.substr(2, stream.size() - 6); }
+inline Bytes raw_deflate(Bytes stream BRANCHLY_BORROWED) { return stream.substr(2, stream.size() - 6); }
 
 struct Inflated {
   SharedBytes content;

@@ -27,7 +27,7 @@ std::optional<std::string> make_delta(Bytes base, Bytes target, size_t longest);
 // Makes deltas against one base, which must outlive it and be smaller than 4 GB.
 class DeltaEncoder {
  public:
-  explicit DeltaEncoder(Bytes base);
+  explicit DeltaEncoder(Bytes base BRANCHLY_BORROWED);
 
   // Whether a few samples of `target` occur in the base. It costs far less than a failing encode.
   bool resembles(Bytes target) const;

@@ -61,7 +61,7 @@ class PackGraph {
   uint32_t tag_anchor(uint32_t number);
   ObjectId foreign_id(uint32_t number);
   // Valid until the next call.
-  Bytes path_filter(uint32_t number);
+  Bytes path_filter(uint32_t number) BRANCHLY_BORROWED;
   void for_each_introduced(uint32_t number, FunctionRef<void(uint32_t link)> visit);
 
  private:

@@ -39,7 +39,9 @@ class FileDiff {
 
   const FileChange& change() const { return *change_; }
   ObjectFormat format() const { return store_.format(); }
-  std::span<const Section> sections() const { return std::span(sections_).first(section_count_); }
+  std::span<const Section> sections() const BRANCHLY_BORROWED {
+    return std::span(sections_).first(section_count_);
+  }
   // Whether either side is. The counts are then 0.
   bool is_binary() const { return is_binary_; }
   // Whether all that changed is white space that is ignored.

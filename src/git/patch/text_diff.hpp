@@ -42,7 +42,7 @@ class TextDiff {
 
   uint32_t additions() const { return additions_; }
   uint32_t deletions() const { return deletions_; }
-  bool has_hunks() const { return !changes_.empty(); }
+  bool has_hunks() const BRANCHLY_BORROWED { return !changes_.empty(); }
   void for_each_hunk(FunctionRef<void(const Hunk&)> visit) const;
   // What all hunks show between them.
   struct Extent {

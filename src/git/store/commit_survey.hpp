@@ -36,7 +36,7 @@ class CommitSurveyor {
   void check_tree(const ObjectId& tree);
 
   // From the last survey: hashes of the changed files and directories, cut off just past kMostFilteredPaths.
-  std::span<const uint64_t> changed_paths() const { return changed_paths_; }
+  std::span<const uint64_t> changed_paths() const BRANCHLY_BORROWED { return changed_paths_; }
 
  private:
   struct TreeSize {

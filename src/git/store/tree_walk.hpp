@@ -26,7 +26,7 @@ class TreeWalk {
   // Goes into the path at hand, if that is a directory.
   void enter();
 
-  Bytes path() const { return path_; }
+  Bytes path() const BRANCHLY_BORROWED { return path_; }
   const TreeItem& old_item() const { return old_item_; }
   const TreeItem& new_item() const { return new_item_; }
 

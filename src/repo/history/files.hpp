@@ -29,7 +29,7 @@ class FileList {
 
   // False at the end.
   bool next();
-  Bytes path() const { return path_; }
+  Bytes path() const BRANCHLY_BORROWED { return path_; }
   const TreeItem& item() const { return item_; }
   // The revision's; no id if it has no commit yet.
   const ObjectId& tree() const { return tree_; }

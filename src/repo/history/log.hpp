@@ -30,7 +30,7 @@ class Log {
 
   std::optional<CommitRef> next();
   // Of the commit that was given last.
-  Bytes cursor() const { return cursor_; }
+  Bytes cursor() const BRANCHLY_BORROWED { return cursor_; }
 
  private:
   void take_cursor(Bytes text);
