@@ -5,6 +5,7 @@
 #include "api/call/stream.hpp"
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
+#include "pg/updates/surviving_copies.hpp"
 #include "repo/history/files.hpp"
 
 extern "C" {
@@ -104,6 +105,13 @@ Repository& Call::open_repo(Access access) {
   const pg::RepoName source = repo_name("source_repo");
   if (source.full() == session_->record().name.full()) return repo;
   source_session_ = std::make_unique<pg::Session>(source, Access::read, Intent::read);
+  // As for a fork, an older snapshot must not bring back what has been erased there.
+  while (access != Access::read &&
+         !pg::parent_is_unchanged(source_session_->view(), source_session_->record().settings.key)) {
+    source_session_->view().refresh();
+    if (!pg::find_repo(source_session_->view(), source_session_->record().settings.key))
+      pg::fail_no_such_repo(source);
+  }
   repo.set_source(source_session_->repo(), source.full());
   return repo;
 }

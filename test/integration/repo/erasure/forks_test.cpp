@@ -63,6 +63,29 @@ TEST_F(ErasureAndForks, AForkThatWaitedGetsTheNewHistoryAndAnOlderSnapshotFails)
   }
 }
 
+TEST_F(ErasureAndForks, AMergeFromTheErasedRepositoryCannotBringTheContentBack) {
+  db.exec("SELECT branchly_create_repo('acme/other')");
+  const char* merge =
+      "SELECT branchly_merge('acme/other', 'main', source_repo => 'acme/site', allow_unrelated => true)";
+  Connection fixed = db.connect();
+  fixed.exec("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1");
+  Connection waiting = db.connect();
+  db.exec("BEGIN");
+  copies(db);
+  auto merged = std::async(std::launch::async, [&] { return waiting.sqlstate(merge); });
+  db.wait_until_blocked(waiting);
+  db.exec("COMMIT");
+  ASSERT_EQ(merged.get(), "00000");
+  EXPECT_EQ(db.value("SELECT branchly_read_text('acme/other', 'key.pem', missing_ok => true)"), kNull);
+
+  db.exec("SELECT branchly_delete_repo('acme/other', true)");
+  fixed.exec("SELECT branchly_create_repo('acme/late')");
+  EXPECT_EQ(
+      fixed.sqlstate(
+          "SELECT branchly_merge('acme/late', 'main', source_repo => 'acme/site', allow_unrelated => true)"),
+      "40001");
+}
+
 TEST_F(ErasureAndForks, AnOlderSnapshotFailsAlsoAfterAnErasureUnderASavepoint) {
   Connection fixed = db.connect();
   fixed.exec("BEGIN ISOLATION LEVEL REPEATABLE READ; SAVEPOINT old; SELECT 1");
