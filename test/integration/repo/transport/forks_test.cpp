@@ -88,6 +88,9 @@ TEST_F(Forks, AForkWaitsOutARepackAndFailsIfItsParentGoes) {
 
 TEST_F(Forks, AWaitingForkHoldsNoPackThatMaintenanceMayWantNext) {
   db.exec(sql("gc"));
+  // This shares nothing with what is packed, so it gets a pack of its own.
+  call("write_blob", "'apart'");
+  db.exec(sql("gc"));
   const Row packs = db.column("SELECT pack_id FROM branchly.packs ORDER BY 1");
   ASSERT_EQ(packs.size(), 2U);
   const std::string lock = "SELECT FROM branchly.pages WHERE pack_id = $1 FOR UPDATE NOWAIT";
