@@ -18,7 +18,7 @@ class Json {
   std::vector<Json> elements() const;
   std::vector<std::pair<Bytes, Json>> members() const;
   // Views last while any value of the document does.
-  std::optional<Bytes> text() const BRANCHLY_BORROWED;
+  std::optional<Bytes> text() const;
   // A whole number that is not negative.
   std::optional<uint64_t> number() const;
   bool is_true() const;
