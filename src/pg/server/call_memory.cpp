@@ -5,12 +5,17 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "pg/server/postgres.hpp"
 #include "pg/server/settings.hpp"
 
 namespace branchly::pg {
 namespace {
 
 constexpr int64_t kNoThreshold = INT64_MAX;
+// In bytes: the largest allocation that may pass a ceiling, and how far a loop that checks no interrupts may
+// take it.
+constexpr size_t kLargestDeferred = 1024;
+constexpr int64_t kMostDeferred = 16 * kMegabyte;
 
 // A backend has one thread.
 int64_t bytes_in_use = 0;
@@ -91,15 +96,25 @@ void CallMemory::set_threshold() {
     threshold = std::min(threshold, bytes_in_use + call->maximum_ - (outside_cache - call->start_));
 }
 
-void CallMemory::admit(size_t size) {
+const CallMemory* CallMemory::find_exceeded(size_t size, int64_t excess) {
+  const int64_t in_use = bytes_outside_cache() + static_cast<int64_t>(size);
+  const CallMemory* call = innermost_call;
+  while (call != nullptr && in_use - call->start_ <= call->maximum_ + excess) call = call->outer_;
+  return call;
+}
+
+void CallMemory::require_room(size_t size) {
+  if (bytes_in_use + static_cast<int64_t>(size) <= threshold) return;
   // A destructor that runs for an exception must not throw another.
-  if (std::uncaught_exceptions() > 0) return;
-  for (const CallMemory* call = innermost_call; call != nullptr; call = call->outer_) {
-    const int64_t wanted = bytes_outside_cache() - call->start_ + static_cast<int64_t>(size);
-    if (wanted > call->maximum_) throw CallMemoryExceeded(wanted, call->maximum_);
-  }
+  if (const CallMemory* call = find_exceeded(size, 0); call != nullptr && std::uncaught_exceptions() == 0)
+    throw CallMemoryExceeded(bytes_outside_cache() - call->start_ + size, call->maximum_);
+}
+
+void CallMemory::admit(size_t size) {
   // It was the cache that grew.
-  set_threshold();
+  if (find_exceeded(size, 0) == nullptr) return set_threshold();
+  if (size > kLargestDeferred || find_exceeded(size, kMostDeferred) != nullptr) return require_room(size);
+  InterruptPending = 1;
 }
 
 CeilingLifted::CeilingLifted() : threshold_(std::exchange(threshold, kNoThreshold)) {}

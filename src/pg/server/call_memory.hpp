@@ -40,10 +40,18 @@ class CallMemory {
   static int64_t held();
   static void resume_with(int64_t held);
 
-  // Called when an allocation of `size` bytes may pass a ceiling. Throws CallMemoryExceeded if it does.
+  // Throws CallMemoryExceeded unless there is room for `size` more bytes. Call it before PostgreSQL allocates
+  // much for us, and with 0 whenever interrupts are handled.
+  static void require_room(size_t size);
+
+  // For operator new, when an allocation may pass a ceiling. A small one is let through and raises an
+  // interrupt, so that the call fails at its next check_interrupts. Small allocations can hide in destructors
+  // and in noexcept functions, where an exception would end the process.
   static void admit(size_t size);
 
  private:
+  // The call that `size` more bytes would take past its ceiling by more than `excess`, or null.
+  static const CallMemory* find_exceeded(size_t size, int64_t excess);
   static void set_threshold();
 
   CallMemory* outer_;

@@ -1,6 +1,7 @@
 // The background worker that auto_gc starts. One works in a database at a time, and one more may wait.
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
+#include "pg/server/call_memory.hpp"
 #include "pg/server/lock.hpp"
 #include "pg/server/settings.hpp"
 #include "pg/session/session.hpp"
@@ -38,6 +39,7 @@ volatile std::sig_atomic_t time_to_watch = 0;
 // DROP DATABASE and its kin lock the database and then wait a few seconds for its processes to leave.
 void leave_if_in_the_way() {
   time_to_watch = 0;
+  CallMemory::require_room(0);
   guarded([] {
     CHECK_FOR_INTERRUPTS();
     LOCKTAG database;
