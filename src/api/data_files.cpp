@@ -6,12 +6,9 @@
 #include "base/text.hpp"
 #include "git/attributes/attributes.hpp"
 #include "git/data/compare.hpp"
+#include "pg/server/parse_jsonb.hpp"
 #include "repo/history/files.hpp"
 #include "repo/naming/revision.hpp"
-
-extern "C" {
-#include <utils/fmgrprotos.h>
-}
 
 namespace branchly::api {
 namespace {
@@ -73,9 +70,7 @@ class NamedDataFile {
 
  private:
   Cell parsed(std::string json) const {
-    json = file_text_for_server(std::move(json), path_.bytes());
-    Datum value = 0;
-    pg::parse_guarded([&] { value = DirectFunctionCall1(jsonb_in, CStringGetDatum(json.c_str())); });
+    const Datum value = pg::parse_jsonb(file_text_for_server(std::move(json), path_.bytes()));
     return Cell::varlena(DatumGetPointer(value));
   }
 

@@ -4,6 +4,7 @@
 #include "base/interrupt.hpp"
 #include "base/text.hpp"
 #include "pg/server/encoding.hpp"
+#include "pg/server/parse_jsonb.hpp"
 
 extern "C" {
 #include <common/base64.h>
@@ -17,8 +18,7 @@ Json::Json(Datum jsonb) {
   if (value_.type != jbvString) return;
   const std::string inner(trimmed({value_.val.string.val, static_cast<size_t>(value_.val.string.len)}));
   if (!inner.starts_with('{') && !inner.starts_with('[')) return;
-  pg::parse_guarded([&] { jsonb = DirectFunctionCall1(jsonb_in, CStringGetDatum(inner.c_str())); });
-  point_at(jsonb);
+  point_at(pg::parse_jsonb(inner));
 }
 
 void Json::point_at(Datum jsonb) {

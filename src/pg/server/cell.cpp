@@ -2,12 +2,12 @@
 
 #include "base/limits.hpp"
 #include "pg/server/encoding.hpp"
+#include "pg/server/parse_jsonb.hpp"
 
 extern "C" {
 #include <catalog/pg_type.h>
 #include <utils/array.h>
 #include <utils/datum.h>
-#include <utils/fmgrprotos.h>
 #include <utils/memutils.h>
 #include <utils/timestamp.h>
 }
@@ -49,9 +49,7 @@ Datum jsonb_of(Bytes utf8) {
   for (size_t i = 0, size = text.empty() ? utf8.size() : 0; i < size; ++i) {
     text += byte_at(utf8, i) < 0x80 ? std::string(1, utf8[i]) : "\\\\x" + to_hex(utf8.substr(i, 1));
   }
-  Datum value = 0;
-  parse_guarded([&] { value = DirectFunctionCall1(jsonb_in, CStringGetDatum(text.c_str())); });
-  return value;
+  return parse_jsonb(text);
 }
 
 }  // namespace

@@ -97,6 +97,41 @@ TEST_F(CallMemory, AHooksCallsCountTowardsTheCallThatRanIt) {
   EXPECT_EQ(db.column("SELECT name FROM branchly_branches('t/r')"), Row{"main"});
 }
 
+TEST_F(CallMemory, WhatPostgreSQLTakesToParseAFileCountsToo) {
+  db.exec(
+      "SELECT branchly_commit('t/r', 'JSON', jsonb_build_object('nested.json', '[' || repeat('[[]],', "
+      "300000) || '0]',"
+      " 'text.json', '[\"\\\"' || repeat('[[]],', 300000) || '\"]'))");
+  Connection fresh = db.connect();
+  fresh.exec("SET branchly.max_call_memory = '32MB'");
+  const double before = megabytes_of(fresh, "VmHWM");
+  EXPECT_EQ(fresh.sqlstate("SELECT branchly_read_json('t/r', 'nested.json')"), "54000");
+  EXPECT_EQ(fresh.number("SELECT length(branchly_read_json('t/r', 'text.json') ->> 0)"), 1500001);
+  EXPECT_LE(megabytes_of(fresh, "VmHWM"), before + 48);
+  EXPECT_EQ(db.number("SELECT jsonb_array_length(branchly_read_json('t/r', 'nested.json'))"), 300001);
+}
+
+// An allocation that just fits leaves the call at its very ceiling for whatever comes next, such as freeing
+// an array. A new connection has set up none of what it keeps.
+TEST_F(CallMemory, ACeilingOfExactlyWhatWasAskedForIsSurvivedOnANewConnection) {
+  std::string stream =
+      "blob\nmark :1\ndata 1\nx\ncommit refs/heads/wide\ncommitter D <d@example.com> 1 +0000\ndata 1\nm\n";
+  for (int n = 0; n < 300; ++n) stream += concat("M 100644 :1 d0/f", std::to_string(n), "\n");
+  for (int n = 1; n < 240; ++n) stream += concat("C d0 d", std::to_string(n), "\n");
+  db.exec("SELECT branchly_fast_import('t/r', $1)", Bytea{stream});
+  int refusals = 0;
+  for (std::string kilobytes = "3000"; refusals < 12; ++refusals) {
+    Connection fresh = db.connect();
+    fresh.exec("SET branchly.max_call_memory = " + kilobytes);
+    const SqlError error =
+        fresh.error("SELECT count(*) FROM branchly_archive_stream('t/r', 'wide', format => 'zip')");
+    if (error.sqlstate == "00000") break;
+    ASSERT_EQ(error.sqlstate, "54000");
+    kilobytes = db.value("SELECT (($1::jsonb -> 'actual')::bigint + 1023) / 1024", error.detail);
+  }
+  EXPECT_GT(refusals, 0);
+}
+
 struct EveryCall : Catalog {};
 
 // The ceiling is raised in small steps, so that each call is cut off at many different places.
