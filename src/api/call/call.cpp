@@ -105,13 +105,8 @@ Repository& Call::open_repo(Access access) {
   const pg::RepoName source = repo_name("source_repo");
   if (source.full() == session_->record().name.full()) return repo;
   source_session_ = std::make_unique<pg::Session>(source, Access::read, Intent::read);
-  // As for a fork, an older snapshot must not bring back what has been erased there.
-  while (access != Access::read &&
-         !pg::parent_is_unchanged(source_session_->view(), source_session_->record().settings.key)) {
-    source_session_->view().refresh();
-    if (!pg::find_repo(source_session_->view(), source_session_->record().settings.key))
-      pg::fail_no_such_repo(source);
-  }
+  if (access != Access::read)
+    pg::hold_source(source_session_->view(), source_session_->record(), session_->record());
   repo.set_source(source_session_->repo(), source.full());
   return repo;
 }

@@ -81,6 +81,19 @@ bool parent_is_unchanged(View& view, const StorageKey& parent) {
   return is_unchanged;
 }
 
+void hold_source(View& view, const RepoRecord& source, const RepoRecord& target) {
+  const StorageKey& key = source.settings.key;
+  if (source.name.tenant == target.name.tenant) {
+    pass_writers_gate(key);
+    if (!lock_repo(view, key, RowLock::key_share)) fail_no_such_repo(source.name);
+    return;
+  }
+  while (!parent_is_unchanged(view, key)) {
+    view.refresh();
+    if (!find_repo(view, key)) fail_no_such_repo(source.name);
+  }
+}
+
 std::vector<SurvivingCopy> find_surviving_copies(const RepoRecord& erased, Traces& traces,
                                                  const TextFilter& texts) {
   const auto only_tenant = tenant_setting().empty() ? std::nullopt : std::optional<Bytes>(erased.name.tenant);

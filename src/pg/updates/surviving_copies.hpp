@@ -14,6 +14,12 @@ namespace branchly::pg {
 // false if the row has changed since `view` was taken, or raises 40001 if the view cannot move on.
 bool parent_is_unchanged(View& view, const StorageKey& parent);
 
+// For a write to `target` that may copy objects from `source`, which it reads through `view`. That view then
+// shows any erasure there, or 40001 is raised. Within a tenant the transaction counts as a writer of the
+// source, so a later erasure waits for it and reports what it copied. Another tenant must not be able to hold
+// an erasure up.
+void hold_source(View& view, const RepoRecord& source, const RepoRecord& target);
+
 struct SurvivingCopy {
   bool is_in_other_tenant = false;
   // nullopt if the caller may not read the repository.

@@ -1,6 +1,7 @@
 // Erasure and forks: which are reported, and what they refuse.
 #include <future>
 
+#include "support/pg/gateway.hpp"
 #include "support/pg/site.hpp"
 
 namespace branchly::test::erasure_forks_test {
@@ -84,6 +85,22 @@ TEST_F(ErasureAndForks, AMergeFromTheErasedRepositoryCannotBringTheContentBack) 
       fixed.sqlstate(
           "SELECT branchly_merge('acme/late', 'main', source_repo => 'acme/site', allow_unrelated => true)"),
       "40001");
+}
+
+TEST_F(ErasureAndForks, AMergeInFlightIsWaitedForAndReported) {
+  db.exec("SELECT branchly_create_repo('acme/other')");
+  Connection open = db.connect();
+  open.exec(
+      "BEGIN; SELECT branchly_merge('acme/other', 'main', source_repo => 'acme/site', allow_unrelated => "
+      "true)");
+  Connection eraser = db.connect();
+  auto reported = std::async(std::launch::async, [&] { return copies(eraser); });
+  ASSERT_TRUE(eventually([&] {
+    return db.value("SELECT wait_event_type FROM pg_stat_activity WHERE pid = $1", eraser.backend_pid()) ==
+           "Extension";
+  }));
+  open.exec("COMMIT");
+  EXPECT_THAT(reported.get(), ElementsAre("fork acme/other"));
 }
 
 TEST_F(ErasureAndForks, AnOlderSnapshotFailsAlsoAfterAnErasureUnderASavepoint) {
