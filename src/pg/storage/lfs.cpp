@@ -38,20 +38,46 @@ bool try_lock_pages(View& view, const StorageKey& key, RowLock mode) {
   return first.next() && first.try_lock(mode);
 }
 
+bool has_pages(const StorageKey& key) {
+  View latest(View::Kind::latest);
+  Table pages("pages", Table::Use::read);
+  return Scan(pages, latest.snapshot(), {Cell::key(key)}, {.untracked = true}).next();
+}
+
 // Deletes the pages unless some repository uses them. Returns false if that cannot be told without waiting
 // for a transaction that is adding or removing a user.
 bool try_release_pages(const StorageKey& key) {
   View latest(View::Kind::latest);
-  if (!try_lock_pages(latest, key, RowLock::exclusive)) {
-    Table pages("pages", Table::Use::read);
-    return !Scan(pages, latest.snapshot(), {Cell::key(key)}, {.untracked = true}).next();
-  }
+  if (!try_lock_pages(latest, key, RowLock::exclusive)) return !has_pages(key);
   // A user that committed just before we got the lock must be seen.
   latest.refresh();
   Table users(kLfsObjects, Table::Use::read);
   if (!Scan(users, latest.snapshot(), {Cell::key(key)}, {.index = kLfsByPages, .untracked = true}).next())
     delete_rows("pages", latest, {Cell::key(key)}, {.untracked = true});
   return true;
+}
+
+// The same, but pages that turn out to be in use are unlocked again.
+bool try_release_leftover(const StorageKey& key) {
+  struct Unchanged {};
+  bool is_settled = false;
+  try {
+    with_savepoint([&] {
+      is_settled = try_release_pages(key);
+      if (has_pages(key)) throw Unchanged();
+    });
+  } catch (const Unchanged&) {
+    // Rolling back to the savepoint gave the lock up.
+  }
+  return is_settled;
+}
+
+// nullopt if the repository has been deleted.
+std::optional<std::string> tenant_of(View& view, const StorageKey& repo) {
+  constexpr int kTenantOfRepo = 1;
+  Table repos("repos", Table::Use::read);
+  Scan row(repos, view.snapshot(), {Cell::key(repo)}, {.untracked = true});
+  return row.next() ? std::optional<std::string>(row.bytes(kTenantOfRepo)) : std::nullopt;
 }
 
 }  // namespace
@@ -155,7 +181,11 @@ void PgLfs::free_leftovers() {
   View latest(View::Kind::latest);
   Table table(kLfsLeftovers, Table::Use::write);
   for (Scan row(table, latest.snapshot(), {}, {.untracked = true}); row.next();) {
-    if (row.try_lock(RowLock::exclusive) && try_release_pages(row.key(kLeftoverPages))) row.remove(latest);
+    // Our transaction may stay open, and another tenant's erasure waits for its own leftovers. Those of a
+    // deleted repository are left to anyone.
+    const auto owner = tenant_of(latest, row.key(0));
+    if (owner && owner != tenant_of(latest, adapter_.repo_)) continue;
+    if (row.try_lock(RowLock::exclusive) && try_release_leftover(row.key(kLeftoverPages))) row.remove(latest);
   }
 }
 

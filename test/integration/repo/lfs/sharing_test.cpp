@@ -46,6 +46,23 @@ TEST_F(LfsSharing, WritersInOppositeOrdersBothSucceedAtEachIsolationLevel) {
   EXPECT_EQ(lfs_pages(db), 0);
 }
 
+TEST_F(LfsSharing, AnotherTenantsOpenMaintenanceLocksNothingOfOurs) {
+  db.exec("SELECT branchly_create_repo('acme/d'), branchly_create_repo('globex/site');" + write("a", "x") +
+          write("d", "x"));
+  // One leftover of a repository that stays, and one of a deleted repository.
+  one.exec("BEGIN;" + write("b", "x"));
+  two.exec(prune("a") + remove("d"));
+  one.exec("COMMIT");
+  ASSERT_EQ(leftovers(), 2);
+
+  one.exec("BEGIN; SELECT branchly_gc('globex/site')");
+  two.exec(write("c", "x"));
+  EXPECT_EQ(lfs_pages(db), 1);
+  two.exec("SELECT count(*) FROM branchly_erase('acme/a', '{none}')");
+  one.exec("COMMIT");
+  EXPECT_EQ(leftovers(), 0);
+}
+
 TEST_F(LfsSharing, WritersOfOneRepositoryStoreOneCopy) {
   one.exec("BEGIN;" + write("a", "x"));
   auto second = std::async(std::launch::async, [&] { return two.sqlstate(write("a", "x")); });
