@@ -65,10 +65,11 @@ std::optional<Ref> find_ref(Repository& repo, Bytes name) {
   if (is_head(name)) return repo.storage().read_ref(repo.head_ref());
   auto first = first_in_gits_order(repo, name);
   const std::string branch = concat(kBranchPrefix, name);
-  // The commonest reads need no look at the rules.
-  if (!first || first->name == name || (first->name == branch && !states_its_kind(name))) return first;
-
   const auto exists = [&](Bytes full) { return repo.storage().read_ref(full).has_value(); };
+  // The commonest reads need no look at the rules.
+  if (!first || first->name == name) return first;
+  if (first->name == branch && !states_its_kind(name) && !exists(concat(kRemotesPrefix, name))) return first;
+
   if (const auto meant = protected_meaning(repo.host().rules(), name, exists);
       meant && *meant != first->name) {
     warn_of_hidden_ref(repo, name, *meant, first->name);

@@ -88,6 +88,13 @@ TEST_F(ProtectedNames, OfATagAreKeptToo) {
   for (const char* name : {"v1", "tags/v1", "tag:v1"}) EXPECT_EQ(read(name), "reviewed") << name;
 }
 
+TEST_F(ProtectedNames, OfARemotesBranchAreKeptToo) {
+  call("update_ref", "'refs/remotes/origin/main', branchly_resolve('acme/site'), NULL");
+  call("protect", "'refs/remotes/origin/main'");
+  EXPECT_EQ(make("refs/heads/origin/main"), "00000");
+  EXPECT_EQ(read("origin/main"), "reviewed");
+}
+
 TEST_F(ProtectedNames, AreNotHiddenInAUrlByAShorterName) {
   call("branch", "'release/1'");
   for (const char* pattern : {"'release/*'", "'main'"}) call("protect", pattern);
