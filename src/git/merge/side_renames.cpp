@@ -25,6 +25,7 @@ class Ballot {
   };
   Outcome outcome() const {
     std::vector<uint32_t> hashes;
+    hashes.reserve(candidates_.size());
     for (const MergeDirectory candidate : candidates_) hashes.push_back(candidate->hash);
     MergeDirectory leader = nullptr;
     uint32_t most = 0;
