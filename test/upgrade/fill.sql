@@ -41,7 +41,7 @@ SELECT branchly_commit(repo, 'Stay loose', '{"loose.txt": "loose\n"}') FROM bran
 
 SELECT branchly_grant('writer', 'acme', 'write');
 SELECT branchly_add_administrator('steward');
-SELECT branchly_create_policy('no_forks', $$name <> 'fork'$$);
+SELECT branchly_create_policy('no_forks', $$name NOT IN ('fork', 'heir')$$);
 SELECT branchly_set_quota('acme', 1000000000);
 SELECT branchly_protect('acme/sha256', 'refs/heads/main', roles => '{writer}');
 
