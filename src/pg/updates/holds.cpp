@@ -110,7 +110,9 @@ class HolderSearch {
   // A row keeps the old name of a repository that was renamed, which is always within its tenant. So another
   // name counts too, unless the repository of that name holds the commit itself.
   bool names_repo(Bytes name, const ObjectId& commit) {
-    if (!take_prefix(name, concat(name_.tenant, "/"))) return false;
+    // A name without a tenant was completed by branchly.tenant, which may have been ours.
+    const bool has_tenant = name.find('/') != Bytes::npos;
+    if (name.empty() || (has_tenant && !take_prefix(name, concat(name_.tenant, "/")))) return false;
     if (name == name_.name) return true;
     const auto other = find_repo(view_, RepoName{name_.tenant, std::string(name)});
     if (!other) return true;
@@ -126,7 +128,7 @@ class HolderSearch {
           const Hold* hold = holds_.find(id);
           if (hold == nullptr || findings_[id].naming.contains(table)) return;
           if (!repo) {
-            findings_[id].is_unsure |= hold->is_anonymous();
+            findings_[id].is_unsure |= may_name(table, *hold);
           } else if (may_name(table, *hold) && names_repo(*repo, id)) {
             findings_[id].naming.insert(table);
           }

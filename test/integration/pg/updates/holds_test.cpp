@@ -161,6 +161,33 @@ TEST_F(Holds, AMisplacedTriggerSaysHowToPlaceIt) {
   EXPECT_EQ(db.sqlstate("SELECT branchly_keep_commit()"), "22023");
 }
 
+TEST_F(Holds, ARowMayLeaveTheTenantToTheSetting) {
+  const std::string commit = stray();
+  db.exec("SET branchly.tenant = acme");
+  db.exec("INSERT INTO deploys VALUES ('site', $1)", commit);
+  db.exec("RESET branchly.tenant");
+  EXPECT_TRUE(survives(db, commit));
+  // As version 0.2.0 stored it.
+  db.exec("UPDATE branchly.holds SET table_oid = NULL, table_name = NULL");
+  EXPECT_TRUE(survives(db, commit));
+  EXPECT_THAT(
+      db.column(
+          "SELECT name FROM branchly_erase('acme/site', '{file}', dry_run => true) WHERE kind = 'blocker'"),
+      testing::ElementsAre(HasSubstr("deploys")));
+  db.exec("DELETE FROM deploys");
+  EXPECT_FALSE(survives(db, commit));
+}
+
+TEST_F(Holds, SurviveARestoreOfATableThatWasRenamedWithItsColumn) {
+  const std::string commit = stray();
+  db.exec(kInsert, commit);
+  db.exec("ALTER TABLE deploys RENAME TO deployments; ALTER TABLE deployments RENAME commit TO commit_id");
+  Database restored({.extension = false});
+  output_of({"psql", "-Xq", "-v", "ON_ERROR_STOP=1"},
+            {.input = output_of({"pg_dump"}, {.env = db.env()}), .env = restored.env()});
+  EXPECT_TRUE(survives(restored, commit));
+}
+
 TEST_F(Holds, BelongToOneRepository) {
   const std::string commit = edit("main", "file");
   const std::string blockers =
