@@ -45,7 +45,8 @@ BRANCHLY_FUNCTION(branchly_protect, call) {
   RefRule rule{full_ref_pattern(call.name("pattern")), call.flag("allow_force"), call.flag("allow_delete")};
   rule.requires_signed = call.flag("require_signed");
   const bool names_callers = call.has("roles") || call.has("tokens");
-  pg::StoredRule stored{std::move(rule), names_callers};
+  rule.is_restricted = names_callers;
+  pg::StoredRule stored{std::move(rule)};
   std::set<Oid> roles;
   for (const std::string& name : call.names("roles")) roles.insert(pg::find_role(pg::prose_for_server(name)));
   stored.roles.assign(roles.begin(), roles.end());
@@ -84,8 +85,8 @@ BRANCHLY_FUNCTION(branchly_rules, call) {
     std::transform(stored.tokens.begin(), stored.tokens.end(), tokens.begin(), uuid_text);
     const RefRule& rule = stored.rule;
     rows.add({Cell::name(rule.pattern), Cell::boolean(rule.allow_force), Cell::boolean(rule.allow_delete),
-              stored.is_restricted ? Cell::names(roles) : Cell(),
-              stored.is_restricted ? Cell::names(tokens) : Cell(),
+              stored.rule.is_restricted ? Cell::names(roles) : Cell(),
+              stored.rule.is_restricted ? Cell::names(tokens) : Cell(),
               rule.paths ? Cell::names(*rule.paths) : Cell()});
   }
   return {};

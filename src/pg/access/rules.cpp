@@ -24,8 +24,8 @@ constexpr int kRuleRoleByNameColumn = 3;
 
 StoredRule rule_from(Scan& row) {
   StoredRule stored{{std::string(row.bytes(kRulePattern)), DatumGetBool(row.datum(kAllowForce)),
-                     DatumGetBool(row.datum(kAllowDelete))},
-                    DatumGetBool(row.datum(kIsRestricted))};
+                     DatumGetBool(row.datum(kAllowDelete))}};
+  stored.rule.is_restricted = DatumGetBool(row.datum(kIsRestricted));
   for (Bytes ids = row.bytes(kRuleTokens); ids.size() >= sizeof(StorageKey);
        ids.remove_prefix(sizeof(StorageKey))) {
     ids.copy(stored.tokens.emplace_back().data(), sizeof(StorageKey));
@@ -47,7 +47,7 @@ std::vector<StoredRule> list_rules(View& view, const StorageKey& repo) {
   for (Scan row(table, view.snapshot(), {Cell::key(repo)}); row.next();) {
     StoredRule& stored = rules.emplace_back(rule_from(row));
     stored.rule.requires_signed = read_option(view, repo, signing_option(stored.rule.pattern)).has_value();
-    if (!stored.is_restricted) continue;
+    if (!stored.rule.is_restricted) continue;
     Table roles("rule_roles", Table::Use::read);
     for (Scan role(roles, view.snapshot(), {Cell::key(repo), Cell::raw(stored.rule.pattern)}); role.next();) {
       stored.roles.push_back(stored_role(role, kRuleRoleColumn, kRuleRoleByNameColumn));
@@ -64,14 +64,14 @@ std::vector<RefRule> rules_for_caller(View& view, const StorageKey& repo) {
   for (StoredRule& stored :
        list_rules(view.is_of_statement() ? view : latest.emplace(View::Kind::latest), repo)) {
     const auto token =
-        stored.is_restricted && !token_setting().empty() ? presented_token(view) : std::nullopt;
+        stored.rule.is_restricted && !token_setting().empty() ? presented_token(view) : std::nullopt;
     const Oid caller = token ? token->maker : GetUserId();
     // Rules bind superusers too.
     const auto is_member = [&](Oid role) {
       return guarded([&] { return is_member_of_role_nosuper(caller, role); });
     };
     stored.rule.admits_caller =
-        !stored.is_restricted || std::any_of(stored.roles.begin(), stored.roles.end(), is_member) ||
+        !stored.rule.is_restricted || std::any_of(stored.roles.begin(), stored.roles.end(), is_member) ||
         (token && std::find(stored.tokens.begin(), stored.tokens.end(), token->id) != stored.tokens.end());
     rules.push_back(std::move(stored.rule));
   }
@@ -87,7 +87,7 @@ void add_rule(const StorageKey& repo, const StoredRule& stored) {
   kLargestSetting.check(tokens.size() + paths.size());
   Table("rules", Table::Use::write)
       .insert({Cell::key(repo), Cell::boolean(rule.allow_force), Cell::boolean(rule.allow_delete),
-               Cell::boolean(stored.is_restricted), Cell::raw(rule.pattern), Cell::raw(tokens),
+               Cell::boolean(stored.rule.is_restricted), Cell::raw(rule.pattern), Cell::raw(tokens),
                rule.paths ? Cell::raw(paths) : Cell()});
   if (rule.requires_signed) write_option(repo, signing_option(rule.pattern), "true");
   for (const Oid role : stored.roles) {

@@ -9,8 +9,7 @@ namespace branchly::pg {
 struct StoredRule {
   // Its admits_caller is not filled in.
   RefRule rule;
-  // Whether only `roles` and `tokens` may change the refs. A dropped role leaves it so.
-  bool is_restricted = false;
+  // Those who may change the refs, if the rule is restricted. A dropped role leaves it so.
   std::vector<Oid> roles = {};
   std::vector<StorageKey> tokens = {};
 };

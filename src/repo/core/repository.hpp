@@ -47,6 +47,8 @@ struct RefRule {
   std::optional<std::vector<std::string>> paths = {};
   bool admits_caller = true;
   bool requires_signed = false;
+  // Whether it names who may change its refs.
+  bool is_restricted = false;
 };
 
 enum class HookEvent : uint8_t { before_update, after_update };

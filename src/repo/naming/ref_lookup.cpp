@@ -25,28 +25,41 @@ bool states_its_kind(Bytes name) {
   return name.starts_with(kRefsPrefix) || name.starts_with("heads/") || name.starts_with("tags/");
 }
 
-// The full name of the protected ref that has the first right to `name`. A ref need not exist to have that
-// right if the name states its kind, or if it is a branch whose rule has no wildcard.
+// How hard its rules make it for any writer to put content in a ref. A ref with a stricter guard keeps its
+// name, so that a lax rule on all branches cannot undo a strict one on some tags.
+enum class Guard : uint8_t { none, lax, signatures, chosen_writers };
+
+Guard guard_of(std::span<const RefRule> rules, Bytes full) {
+  Guard guard = Guard::none;
+  for (const RefRule& rule : rules) {
+    if (!matches_pattern(rule.pattern, full)) continue;
+    guard = std::max(guard, rule.is_restricted     ? Guard::chosen_writers
+                            : rule.requires_signed ? Guard::signatures
+                                                   : Guard::lax);
+  }
+  return guard;
+}
+
+// The full name of the protected ref that has the first right to `name`: a branch whose rule has no wildcard,
+// then the ref with the strictest guard, and among equals a branch. A ref need not exist to have that right
+// if the name states its kind, or if it is such a branch.
 std::optional<std::string> protected_meaning(std::span<const RefRule> rules, Bytes name,
                                              FunctionRef<bool(Bytes)> exists) {
-  const auto has_right = [&](const std::string& full, bool is_stated) {
-    bool is_protected = false;
-    for (const RefRule& rule : rules) {
-      if (rule.pattern == full && full.starts_with(kBranchPrefix)) return true;
-      is_protected = is_protected || matches_pattern(rule.pattern, full);
-    }
-    return is_protected && (is_stated || exists(full));
-  };
-  if (name.starts_with(kRefsPrefix) && has_right(std::string(name), true)) return std::string(name);
-  for (const bool wants_branch : {true, false}) {
-    for (const Bytes prefix : {kRefsPrefix, kTagPrefix, kBranchPrefix, kRemotesPrefix}) {
-      std::string full = concat(prefix, name);
-      if (full.starts_with(kBranchPrefix) == wants_branch &&
-          has_right(full, prefix == kRefsPrefix && states_its_kind(name) && !name.starts_with(kRefsPrefix)))
-        return full;
-    }
+  if (name.starts_with(kRefsPrefix) && guard_of(rules, name) != Guard::none) return std::string(name);
+  std::optional<std::string> meaning;
+  std::pair<Guard, bool> best{Guard::none, true};
+  for (const Bytes prefix : {kRefsPrefix, kTagPrefix, kBranchPrefix, kRemotesPrefix}) {
+    std::string full = concat(prefix, name);
+    const bool is_branch = full.starts_with(kBranchPrefix);
+    const std::pair<Guard, bool> rank{guard_of(rules, full), is_branch};
+    if (rank.first == Guard::none) continue;
+    const bool is_stated = prefix == kRefsPrefix && states_its_kind(name) && !name.starts_with(kRefsPrefix);
+    if (is_branch && (is_stated || std::ranges::count(rules, full, &RefRule::pattern) > 0)) return full;
+    if (rank <= best || !(is_stated || exists(full))) continue;
+    best = rank;
+    meaning = std::move(full);
   }
-  return std::nullopt;
+  return meaning;
 }
 
 void warn_of_hidden_ref(Repository& repo, Bytes name, Bytes winner, Bytes hidden) {

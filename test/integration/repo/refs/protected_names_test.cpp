@@ -88,6 +88,16 @@ TEST_F(ProtectedNames, OfATagAreKeptToo) {
   for (const char* name : {"v1", "tags/v1", "tag:v1"}) EXPECT_EQ(read(name), "reviewed") << name;
 }
 
+TEST_F(ProtectedNames, GoToTheRefWithTheStricterRule) {
+  call("tag", "'v1'");
+  call("protect", "'refs/tags/v*', roles => ARRAY[current_user::text]");
+  for (const char* ref : {"refs/heads/v1", "refs/heads/v2"}) ASSERT_EQ(make(ref), "00000");
+  call("protect", "'*'");
+  EXPECT_EQ(read("v1"), "reviewed");
+  // The branch has the name by now, and is protected too.
+  EXPECT_EQ(state("tag", "'v2'"), "VC003");
+}
+
 TEST_F(ProtectedNames, OfARemotesBranchAreKeptToo) {
   call("update_ref", "'refs/remotes/origin/main', branchly_resolve('acme/site'), NULL");
   call("protect", "'refs/remotes/origin/main'");
