@@ -23,6 +23,8 @@ Result whole(ChunkStream& chunks, const char* alternative) {
           .with("maximum", pg::kLargestValue.maximum)
           .hint(concat("Use ", alternative, "."));
     }
+    // Doubling once more near the limit would hold the result three times over.
+    if (bytes.size() > pg::kLargestValue.maximum / 4) bytes.reserve(pg::kLargestValue.maximum);
   }
   return Cell::raw(bytes);
 }

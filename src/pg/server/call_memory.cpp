@@ -22,6 +22,8 @@ int64_t bytes_in_use = 0;
 // Up to this many bytes in use, no call can be at its ceiling.
 int64_t threshold = kNoThreshold;
 CallMemory* innermost_call = nullptr;
+// The most that has been in use since free memory was last given back to the system.
+int64_t peak_bytes = 0;
 
 int64_t bytes_outside_cache() {
   static const ObjectCache& cache = backend_cache();
@@ -40,6 +42,7 @@ void* allocate_counted(size_t size) {
     throw std::bad_alloc();
   }
   bytes_in_use += static_cast<int64_t>(malloc_usable_size(place));
+  peak_bytes = std::max(peak_bytes, bytes_in_use);
   return place;
 }
 
@@ -54,6 +57,17 @@ void* try_allocate_counted(size_t size) noexcept {
 void free_counted(void* place) noexcept {
   bytes_in_use -= static_cast<int64_t>(malloc_usable_size(place));
   std::free(place);
+}
+
+// The C library keeps what is freed for later use, so each idle connection would stay as large as its largest
+// call.
+void give_back_free_memory() {
+  constexpr int64_t kMostKept = 128 * kMegabyte;
+  if (peak_bytes - bytes_in_use <= kMostKept) return;
+  peak_bytes = bytes_in_use;
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
 }
 
 }  // namespace
@@ -80,6 +94,7 @@ CallMemory::CallMemory()
 CallMemory::~CallMemory() {
   innermost_call = outer_;
   threshold = outer_threshold_;
+  if (outer_ == nullptr) give_back_free_memory();
 }
 
 int64_t CallMemory::held() { return std::max<int64_t>(bytes_outside_cache() - innermost_call->start_, 0); }
@@ -104,6 +119,7 @@ const CallMemory* CallMemory::find_exceeded(size_t size, int64_t excess) {
 }
 
 void CallMemory::require_room(size_t size) {
+  peak_bytes = std::max(peak_bytes, bytes_in_use + static_cast<int64_t>(size));
   if (bytes_in_use + static_cast<int64_t>(size) <= threshold) return;
   // A destructor that runs for an exception must not throw another.
   if (const CallMemory* call = find_exceeded(size, 0); call != nullptr && std::uncaught_exceptions() == 0)

@@ -56,7 +56,8 @@ bool mark_if_set(int* /*value*/, void** mark, GucSource source) {
 void define_call_memory() {
   DefineCustomIntVariable(
       kCallMemory.setting,
-      "The most memory that one call may use, besides the cache. Until it is set, it is at least ten times "
+      "The most memory that one call may use, besides the cache. Until it is set, it is at least twenty "
+      "times "
       "branchly.max_object_size.",
       nullptr, &call_kilobytes, call_kilobytes, 1, INT_MAX, PGC_SUSET, GUC_UNIT_KB, mark_if_set,
       [](int /*value*/, void* mark) { is_call_memory_set = mark != nullptr; }, nullptr);
@@ -142,7 +143,7 @@ void set_token_for_transaction(Bytes secret) {
 
 int64_t max_call_memory() {
   // Whoever has allowed larger files must be able to work with them.
-  const int64_t for_largest_object = int64_t{10} * limit_settings.front().value;
+  const int64_t for_largest_object = int64_t{20} * limit_settings.front().value;
   return std::max<int64_t>(call_kilobytes, is_call_memory_set ? 0 : for_largest_object) * 1024;
 }
 

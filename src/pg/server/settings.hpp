@@ -39,7 +39,7 @@ inline FeedSettings feed_settings;
 
 // Its maximum here is the setting's default.
 inline constexpr Limit kCallMemory{"branchly.max_call_memory", "memory of one call in bytes",
-                                   1024 * kMegabyte};
+                                   2048 * kMegabyte};
 // In bytes.
 int64_t max_call_memory();
 

@@ -58,6 +58,17 @@ TEST_F(CallMemory, ManyRefusalsLeaveTheBackendNoLarger) {
   EXPECT_LE(megabytes_of(fresh, "VmHWM"), before + 40);
 }
 
+TEST_F(CallMemory, AnIdleConnectionDoesNotKeepWhatALargeCallFreed) {
+  db.exec(
+      "SELECT branchly_commit('t/r', 'JSON', jsonb_build_object('a.json', '[' || repeat('[[' || n || ']],', "
+      "500000) || '0]'))"
+      " FROM generate_series(1, 2) n");
+  Connection fresh = db.connect();
+  fresh.exec("SELECT count(*) FROM branchly_json_diff('t/r', 'main~', 'main', 'a.json')");
+  fresh.exec("SELECT jsonb_array_length(branchly_read_json('t/r', 'a.json'))");
+  EXPECT_LE(megabytes_of(fresh, "RssAnon"), megabytes_of(fresh, "VmHWM") / 4);
+}
+
 TEST_F(CallMemory, NeitherTheCacheNorEarlierCallsCount) {
   db.exec(R"(SELECT branchly_create_repo('t/many');
     SELECT branchly_commit('t/many', 'Many', jsonb_object_agg(n, repeat(md5(n::text), 2000))) FROM generate_series(1, 300) n)");
