@@ -81,7 +81,10 @@ std::optional<Ref> find_ref(Repository& repo, Bytes name) {
   const auto exists = [&](Bytes full) { return repo.storage().read_ref(full).has_value(); };
   // The commonest reads need no look at the rules.
   if (!first || first->name == name) return first;
-  if (first->name == branch && !states_its_kind(name) && !exists(concat(kRemotesPrefix, name))) return first;
+  if (first->name == branch && !states_its_kind(name)) {
+    // Only a remote's branch, which is named REMOTE/BRANCH, comes later in Git's order.
+    if (name.find('/') == Bytes::npos || !exists(concat(kRemotesPrefix, name))) return first;
+  }
 
   if (const auto meant = protected_meaning(repo.host().rules(), name, exists);
       meant && *meant != first->name) {
