@@ -13,9 +13,12 @@ std::string generated_history(int commits) {
   const auto edit = [&](size_t file) {
     files[file][dice() % files[file].size()] = dice() % 100'000;
     std::string content;
-    for (size_t line = 0; line < files[file].size(); ++line)
-      content += concat("setting_", std::to_string(file * 60 + line), " = ",
+    for (size_t line = 0; line < files[file].size(); ++line) {
+      const size_t number = file * 60 + line;
+      // A few lines have the word that the search looks for.
+      content += concat(number % 997 == 0 ? "deadlock_" : "setting_", std::to_string(number), " = ",
                         std::to_string(files[file][line]), "\n");
+    }
     return concat("M 644 inline area", std::to_string(file % 8), "/part", std::to_string(file % 40), "/file",
                   std::to_string(file), ".txt\ndata ", std::to_string(content.size()), "\n", content);
   };
