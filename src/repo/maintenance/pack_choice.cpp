@@ -56,6 +56,14 @@ uint64_t likely_packed_size(ObjectStore& store, std::span<const LooseInfo> loose
   return size;
 }
 
+bool holds_a_file(StoredPack& pack) {
+  for (uint32_t rank = 0; rank < pack.index().size(); ++rank) {
+    check_interrupts();
+    if (pack.index().extent(rank).type == ObjectType::blob) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 std::vector<StoredPack*> choose_packs_to_merge(ObjectStore& store, const PackChoice& choice) {
@@ -69,19 +77,27 @@ std::vector<StoredPack*> choose_packs_to_merge(ObjectStore& store, const PackCho
   uint64_t smaller = choice.loose.size() * kPackedObjectSize;
   const uint64_t large_files = likely_packed_size(store, choice.loose) - smaller;
   size_t count = 0;
+  size_t up_to_garbage = 0;
   for (size_t i = 0; i < packs.size(); ++i) {
     const uint64_t size = packs[i]->info().size();
     const uint64_t wasted = waste[packs[i]];
     const bool saves_space = size < 2 * (smaller + large_files) || size < kPackOverWaste * wasted ||
                              (choice.saves_all_space && wasted > 0);
     // Rewriting a pack that forks share makes a second copy of all of it.
-    if (choice.with_garbage.contains(packs[i]) || size < 2 * (smaller + wasted) ||
+    if (size < 2 * (smaller + wasted) ||
         (saves_space && !store.storage().is_pack_shared(packs[i]->info().key)))
       count = i + 1;
+    if (choice.with_garbage.contains(packs[i])) up_to_garbage = i + 1;
     smaller += size;
   }
-  packs.resize(count);
-  return packs;
+  // The packs that are smaller than one with garbage may hold other versions of its files. One without files,
+  // as the erasure of a path writes, has none, and can be as costly to rewrite as all the rest.
+  std::vector<StoredPack*> merged;
+  for (size_t i = 0; i < std::max(count, up_to_garbage); ++i) {
+    if (i < count || choice.with_garbage.contains(packs[i]) || holds_a_file(*packs[i]))
+      merged.push_back(packs[i]);
+  }
+  return merged;
 }
 
 }  // namespace branchly
