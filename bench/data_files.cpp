@@ -1,8 +1,8 @@
 // Merging a large file by key, against reading it once.
 #include <malloc.h>
 
-#include "git/data/file.hpp"
-#include "git/key_merge/key_merge.hpp"
+#include "data/formats/file.hpp"
+#include "data/merge/key_merge.hpp"
 #include "subject.hpp"
 
 namespace branchly::bench {

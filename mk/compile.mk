@@ -40,7 +40,7 @@ FLAGS_sanitized = -O0 -g1 -D_GLIBCXX_ASSERTIONS $(SANITIZERS)
 FLAGS_plain = -O0 -g1
 build/sanitized/%.o: private OBJECT_FLAGS += $(SANITIZER_EXEMPTIONS)
 
-ENGINE_SOURCES := $(call find_files,src/base src/storage src/git src/repo,*.cpp)
+ENGINE_SOURCES := $(call find_files,src/base src/data src/storage src/git src/repo,*.cpp)
 ENGINE_LIBS := -lcrypto -ldeflate -ldl -lyaml -lz
 
 .PHONY: FORCE

@@ -53,7 +53,7 @@ lint-tidy:
 else
 # The sources of a folder, or of one of these whole trees, are checked together, and again only when they or their
 # headers change. The largest come first, so that no core is left waiting at the end.
-TIDY_TREES := test/integration/ src/git/ test/unit/ src/repo/ src/pg/ src/api/
+TIDY_TREES := test/integration/ src/git/ test/unit/ src/repo/ src/pg/ src/data/ src/api/
 # test/lint/ holds mistakes on purpose.
 TIDY_SOURCES := $(filter-out test/lint/%,$(filter %.cpp,$(CXX_FILES)))
 TIDY_FOLDERS := $(sort $(dir $(filter-out $(addsuffix %,$(TIDY_TREES)),$(TIDY_SOURCES))))

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "compare/merge_oracle.hpp"
-#include "git/data/file.hpp"
+#include "data/formats/file.hpp"
 #include "git/diff/tree_diff.hpp"
 
 namespace branchly::test::key_merge_replay {

@@ -1,9 +1,9 @@
 // Files that are read by their values and merged by key, and those that say how files are treated. Form feeds
 // part an input's pieces.
+#include "data/formats/compare.hpp"
+#include "data/merge/key_merge.hpp"
 #include "git/attributes/line_ends.hpp"
 #include "git/blame/likely_lines.hpp"
-#include "git/data/compare.hpp"
-#include "git/key_merge/key_merge.hpp"
 #include "git/object/mailmap.hpp"
 #include "targets.hpp"
 

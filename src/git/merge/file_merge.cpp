@@ -1,8 +1,8 @@
 #include "git/merge/file_merge.hpp"
 
 #include "base/text.hpp"
+#include "data/merge/key_merge.hpp"
 #include "git/attributes/line_ends.hpp"
-#include "git/key_merge/key_merge.hpp"
 #include "git/text_merge/marked_text.hpp"
 
 namespace branchly {
