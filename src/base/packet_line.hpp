@@ -17,8 +17,8 @@ inline constexpr size_t kLongestPacket = 65520;
 void append_packet_length(std::string& out, size_t payload);
 // Adds the final newline.
 void append_line(std::string& out, Bytes line);
-// What those four digits say: the whole packet's length, or 0 for a flush and 1 for a delimiter. Nothing for
-// any other.
+// What those four digits say: the whole packet's length, or 0 for a flush and 1 for a delimiter. Returns
+// nullopt for any other.
 std::optional<size_t> parse_packet_length(Bytes digits);
 
 }  // namespace branchly

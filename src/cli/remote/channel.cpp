@@ -1,23 +1,19 @@
 #include "cli/remote/channel.hpp"
 
 #include <unistd.h>
-#include <charconv>
 #include <cstdio>
 #include <system_error>
 
 #include "base/error.hpp"
+#include "base/packet_line.hpp"
 
 namespace branchly::cli::remote {
 namespace {
 
-constexpr size_t kHeaderSize = 4;
-
 size_t payload_size(Bytes header) {
-  size_t length = 0;
-  const char* end = header.data() + header.size();
-  if (header.size() != kHeaderSize || std::from_chars(header.data(), end, length, 16).ptr != end)
-    fail_invalid("invalid packet length " + in_quotes(header));
-  return length < kHeaderSize ? 0 : length - kHeaderSize;
+  const auto length = parse_packet_length(header);
+  if (!length) fail_invalid("invalid packet length " + in_quotes(header));
+  return *length < kPacketLengthSize ? 0 : *length - kPacketLengthSize;
 }
 
 // Read from git, and not yet taken.
@@ -58,8 +54,8 @@ std::optional<std::string> read_command() {
 
 bool read_section(std::string& to) {
   const size_t start = to.size();
-  while (read_bytes(to, kHeaderSize)) {
-    const Bytes header = Bytes(to).substr(to.size() - kHeaderSize);
+  while (read_bytes(to, kPacketLengthSize)) {
+    const Bytes header = Bytes(to).substr(to.size() - kPacketLengthSize);
     if (header == kFlush) return true;
     if (!read_bytes(to, payload_size(header))) break;
   }
@@ -73,9 +69,9 @@ void send(Bytes bytes) {
 }
 
 Bytes take_packet(Bytes& from) {
-  const size_t size = payload_size(from.substr(0, kHeaderSize));
-  const Bytes payload = from.substr(kHeaderSize, size);
-  from.remove_prefix(kHeaderSize + payload.size());
+  const size_t size = payload_size(from.substr(0, kPacketLengthSize));
+  const Bytes payload = from.substr(kPacketLengthSize, size);
+  from.remove_prefix(kPacketLengthSize + payload.size());
   return payload;
 }
 
