@@ -1,6 +1,7 @@
 # Branchly: Git inside PostgreSQL. Everything generated goes under build/.
 #
 #   make && make install            build and install; PG_CONFIG and DESTDIR are honoured
+#   make install-extension          the same without the two programs; `make extension` only builds it
 #   make run, make stop             a private cluster with a short tour
 #   make test                       every test, and the quick linters
 #   make unit|regress|integration   one kind of test; see docs/testing.md

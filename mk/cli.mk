@@ -32,10 +32,12 @@ build/git-remote-branchly: $(REMOTE_OBJECTS)
 $(CLI_PROGRAMS): build/release/cli.a
 	$(call step,LINK) $(CXX) $(filter %.o,$^) build/release/cli.a $(LDFLAGS) $(CLI_LIBS) -o $@
 
+ifneq ($(WITH_PROGRAMS),no)
 all: $(CLI_PROGRAMS)
+install: install-programs
+endif
 
 .PHONY: install-programs uninstall-programs
-install: install-programs
 install-programs: $(CLI_PROGRAMS)
 	$(MKDIR_P) '$(DESTDIR)$(PROGRAM_DIR)'
 	$(INSTALL_PROGRAM) $(CLI_PROGRAMS) '$(DESTDIR)$(PROGRAM_DIR)/'

@@ -55,6 +55,12 @@ installcheck: | build/regress
 build/regress:
 	@mkdir -p $@
 
+# The extension alone, for a database server that needs neither the programs nor their libraries.
+.PHONY: extension install-extension
+extension: $(LIBRARY)$(DLSUFFIX) $(INSTALL_SQL)
+install-extension: extension
+	@$(MAKE) --no-print-directory install WITH_PROGRAMS=no
+
 # PGXS would look for the library under its path in build/.
 .PHONY: uninstall-library
 uninstall: uninstall-library
