@@ -210,6 +210,17 @@ void with_savepoint(FunctionRef<void()> work) {
   CurrentResourceOwner = owner;
 }
 
+void with_savepoint_kept_if(FunctionRef<bool()> work) {
+  struct Unwanted {};
+  try {
+    with_savepoint([&] {
+      if (!work()) throw Unwanted();
+    });
+  } catch (const Unwanted&) {
+    // It has been rolled back.
+  }
+}
+
 void parse_guarded(FunctionRef<void()> work) {
   try {
     run_guarded(work);

@@ -53,6 +53,10 @@ void warn(const Error& warning);
 // a PgError included, and carry on.
 void with_savepoint(FunctionRef<void()> work);
 
+// The same, but the savepoint is also rolled back if `work` returns false. That gives up the locks that it
+// took.
+void with_savepoint_kept_if(FunctionRef<bool()> work);
+
 // Runs PostgreSQL code that parses a user's value, and throws its complaint as `invalid`.
 void parse_guarded(FunctionRef<void()> work);
 

@@ -59,16 +59,11 @@ bool try_release_pages(const StorageKey& key) {
 
 // The same, but pages that turn out to be in use are unlocked again.
 bool try_release_leftover(const StorageKey& key) {
-  struct Unchanged {};
   bool is_settled = false;
-  try {
-    with_savepoint([&] {
-      is_settled = try_release_pages(key);
-      if (has_pages(key)) throw Unchanged();
-    });
-  } catch (const Unchanged&) {
-    // Rolling back to the savepoint gave the lock up.
-  }
+  with_savepoint_kept_if([&] {
+    is_settled = try_release_pages(key);
+    return !has_pages(key);
+  });
   return is_settled;
 }
 

@@ -64,20 +64,16 @@ bool still_has_content(View& view, const RepoRecord& repo, bool is_readable, Tra
 }  // namespace
 
 bool parent_is_unchanged(View& view, const StorageKey& parent) {
-  // Rolling back to the savepoint gives the lock up again.
-  struct Answered {};
   bool is_unchanged = false;
-  try {
-    with_savepoint([&] {
-      Table table("repos", Table::Use::write);
-      Scan row(table, view.snapshot(), {Cell::key(parent)}, {.untracked = true});
-      is_unchanged =
-          row.next() && row.lock(RowLock::key_share, view) == Locked::yes && is_row_current(view, parent);
-      throw Answered();
-    });
-  } catch (const Answered&) {
-    if (!is_unchanged && view.is_fixed()) fail_serialization();
-  }
+  with_savepoint_kept_if([&] {
+    Table table("repos", Table::Use::write);
+    Scan row(table, view.snapshot(), {Cell::key(parent)}, {.untracked = true});
+    is_unchanged =
+        row.next() && row.lock(RowLock::key_share, view) == Locked::yes && is_row_current(view, parent);
+    // The lock was only for the wait.
+    return false;
+  });
+  if (!is_unchanged && view.is_fixed()) fail_serialization();
   return is_unchanged;
 }
 
