@@ -33,20 +33,16 @@ Oid entitled_role(View& view, const GrantScope& scope, Access wanted) {
   return has_grant(view, role, scope, wanted, active) ? role : InvalidOid;
 }
 
-bool has_only_our_policies(const RowSecurityDesc* security) {
-  if (security == nullptr || list_length(security->policies) != 2) return false;
-  const auto is_ours = [&](int place) {
-    const Bytes name = static_cast<RowSecurityPolicy*>(list_nth(security->policies, place))->policy_name;
-    return name == "branchly_access" || name == "branchly_default";
-  };
-  return is_ours(0) && is_ours(1);
+bool has_only_our_policies(const Table& repos) {
+  const RowSecurityDesc* security = repos.relation()->rd_rsdesc;
+  return security != nullptr && list_length(security->policies) == 2 && !has_foreign_policy(repos);
 }
 
 // With only our own policies on the table, a query would just repeat caller_may, at many times the cost.
 bool passes_row_security(View& view, const RepoRecord& repo, Oid role) {
   Table repos("repos", Table::Use::read);
   const Oid table = RelationGetRelid(repos.relation());
-  if (has_only_our_policies(repos.relation()->rd_rsdesc) &&
+  if (has_only_our_policies(repos) &&
       guarded([&] { return pg_class_aclcheck(table, role, ACL_SELECT); }) == ACLCHECK_OK)
     return true;
   const ActingAs acting(role);
@@ -89,8 +85,7 @@ bool caller_could_read(View& view, Bytes tenant, Bytes last_row) {
   if (!OidIsValid(role)) return false;
   // PostgreSQL's own policies can judge only a row that is there.
   return is_administrator(view, role) ||
-         (has_only_our_policies(Table("repos", Table::Use::read).relation()->rd_rsdesc) &&
-          passed_policies(view, last_row, role));
+         (has_only_our_policies(Table("repos", Table::Use::read)) && passed_policies(view, last_row, role));
 }
 
 bool caller_may_select(View& view, const GrantScope& scope, Access wanted) {
@@ -102,8 +97,7 @@ bool caller_may_select(View& view, const GrantScope& scope, Access wanted) {
 }
 
 bool has_application_policies(View& view, Access wanted) {
-  return has_policies(view, wanted) ||
-         !has_only_our_policies(Table("repos", Table::Use::read).relation()->rd_rsdesc);
+  return has_policies(view, wanted) || !has_only_our_policies(Table("repos", Table::Use::read));
 }
 
 void require_tenant_access(View& view, Bytes tenant, Access wanted) {

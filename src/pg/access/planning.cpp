@@ -11,7 +11,6 @@ extern "C" {
 #include <nodes/makefuncs.h>
 #include <optimizer/pathnode.h>
 #include <optimizer/paths.h>
-#include <rewrite/rowsecurity.h>
 #include <utils/inval.h>
 #include <utils/lsyscache.h>
 #include <utils/rel.h>
@@ -51,16 +50,6 @@ const Const* constant_for(const RelOptInfo& scan, AttrNumber column) {
       return found;
   }
   return nullptr;
-}
-
-// Whether someone has added to the table's policies with CREATE POLICY.
-bool has_foreign_policy(const Table& table) {
-  const RowSecurityDesc* security = table.relation()->rd_rsdesc;
-  for (int i = 0; security != nullptr && i < list_length(security->policies); ++i) {
-    const Bytes name = static_cast<RowSecurityPolicy*>(list_nth(security->policies, i))->policy_name;
-    if (name != "branchly_access" && name != "branchly_default") return true;
-  }
-  return false;
 }
 
 // A policy may hide some rows of a tenant from a caller who has a grant on all of it.

@@ -12,6 +12,7 @@ extern "C" {
 #include <parser/parse_collate.h>
 #include <parser/parse_relation.h>
 #include <parser/parser.h>
+#include <rewrite/rowsecurity.h>
 #include <utils/rel.h>
 #include <utils/ruleutils.h>
 }
@@ -96,6 +97,15 @@ void drop_policy(Bytes name) {
     throw Error(ErrorCode::not_found, "policy " + in_quotes(text_from_server(name)) + " does not exist")
         .hint("The table branchly.policies lists them.");
   }
+}
+
+bool has_foreign_policy(const Table& table) {
+  const RowSecurityDesc* security = table.relation()->rd_rsdesc;
+  for (int i = 0; security != nullptr && i < list_length(security->policies); ++i) {
+    const Bytes name = static_cast<RowSecurityPolicy*>(list_nth(security->policies, i))->policy_name;
+    if (name != "branchly_access" && name != "branchly_default") return true;
+  }
+  return false;
 }
 
 bool has_policies(View& view, Access wanted) { return !joined_policies(view, wanted).empty(); }

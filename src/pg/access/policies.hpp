@@ -12,6 +12,9 @@ void create_policy(Bytes name, Bytes expression, Access restricts);
 // Throws `not_found`.
 void drop_policy(Bytes name);
 
+// Whether someone has added to the table's policies with CREATE POLICY.
+bool has_foreign_policy(const Table& table);
+
 // Whether any policy restricts access of that level.
 bool has_policies(View& view, Access wanted);
 
