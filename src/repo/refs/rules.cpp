@@ -150,7 +150,8 @@ void check_patch_ref(Repository& repo, const RefUpdate& update) {
       .hint("To rewind it all the same, use branchly_update_ref with force => true, or git push --force.");
 }
 
-// Between two protected refs the kind decides, so the newcomer could otherwise take the other's name.
+// Between two protected refs the stricter rule and then the kind decide, so the newcomer could otherwise take
+// the other's name.
 void check_new_name(Repository& repo, const RefUpdate& update) {
   const auto hidden = update.expected ? std::nullopt : protected_ref_hidden_by(repo, update.name);
   if (!hidden) return;
